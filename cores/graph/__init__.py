@@ -1,0 +1,38 @@
+"""The adder graph: the one form in which every constant-coefficient architecture states its circuit.
+
+builder = GraphBuilder()
+x = builder.input(0, 255)
+seven = builder.add(x << 3, -x)
+graph = builder.finish([builder.add(seven, x.delayed(1))])
+prove(graph, [{(0, 0, 0): 7, (0, 0, 1): 1}])
+module = GraphModule(schedule(graph))
+"""
+
+from .analysis import ProofError, prove
+from .builder import GraphBuilder, signed_digits
+from .circuit import Circuit
+from .evaluate import evaluate
+from .lower import GraphModule
+from .nodes import Graph, Input, Line, Node, Product, Sum, Table, Term
+from .schedule import schedule
+from .unroll import unroll
+
+__all__ = [
+    "Circuit",
+    "Graph",
+    "GraphBuilder",
+    "GraphModule",
+    "Input",
+    "Line",
+    "Node",
+    "Product",
+    "ProofError",
+    "Sum",
+    "Table",
+    "Term",
+    "evaluate",
+    "prove",
+    "schedule",
+    "signed_digits",
+    "unroll",
+]

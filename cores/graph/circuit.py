@@ -1,0 +1,61 @@
+"""A graph with its registers placed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .nodes import Graph, Line, Term
+
+# A line delay is read early, so it gives back the clock that the adder before it took.
+LINE_ADVANCE = 1
+# Clocks from a block RAM's address to the register after it.
+RAM_LATENCY = 2
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """If sample t is at the inputs during clock t, node n's logic gives its value during t + stages[n].
+
+    The outputs have it during t + latency. Sample delays and pipeline registers are the same
+    flip-flops: `registers` counts those on each edge. `inverted` lists the nodes that are held as
+    their one's complement, which turns their subtraction into a plain addition.
+    """
+
+    graph: Graph
+    stages: tuple[int, ...]
+    latency: int
+    inverted: frozenset[int] = frozenset()
+
+    def __post_init__(self) -> None:
+        nodes = self.graph.nodes
+        if len(self.stages) != len(nodes) or any(self.stages[index] for index in self.graph.inputs):
+            raise ValueError("each node needs a stage, and inputs are in stage 0")
+        counts = [self.registers(index, term) for index, node in enumerate(nodes) for term in node.terms]
+        counts += [self.registers(None, term) for term in self.graph.outputs]
+        if not all(0 <= count < 4096 for count in counts):
+            raise ValueError("a value is used before it is computed")
+        if any(
+            isinstance(node, Line) and stage < RAM_LATENCY
+            for node, stage in zip(nodes, self.stages, strict=True)
+        ):
+            raise ValueError("a line delay is read before its line starts")
+
+    def registers(self, user: int | None, term: Term) -> int:
+        """Registers between `term`'s node and the node `user`, or the outputs if that is None."""
+        if user is None:
+            stage = self.latency
+        else:
+            stage = self.stages[user] + LINE_ADVANCE * isinstance(self.graph.nodes[user], Line)
+        return stage - self.stages[term.node] + term.delay
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **self.graph.to_dict(),
+            "stages": list(self.stages),
+            "latency": self.latency,
+            "inverted": sorted(self.inverted),
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Circuit":
+        stages = tuple(map(int, data["stages"]))
+        return cls(Graph.from_dict(data), stages, int(data["latency"]), frozenset(data["inverted"]))

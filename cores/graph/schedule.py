@@ -1,0 +1,175 @@
+"""Placing registers: as few flip-flops as the clock rate allows.
+
+This is minimum-area retiming (Leiserson and Saxe, 1991). Every rule is of the form "this time is at least
+so much after that one", and the area is linear in the times, so a descent that moves each time together
+with all that it drags along gets to the optimum or close to it.
+"""
+
+from .circuit import LINE_ADVANCE, RAM_LATENCY, Circuit
+from .nodes import Graph, Input, Line, Product, Sum, Table
+
+_WIDE = 32  # an adder with a longer carry chain takes a whole clock
+_LARGEST_MOVE = 96  # times moved at once, which bounds the work on large graphs
+
+
+def passing_bits(node: Sum) -> int:
+    """The low bits of a sum that are those of its lowest operand, and need no logic."""
+    positive = [term.shift for term in node.terms if term.sign > 0]
+    if not node.adders:
+        return 1 << 30
+    shifts = [term.shift for term in node.terms]
+    if node.constant or not positive:
+        zeros = (node.constant & -node.constant).bit_length() - 1 if node.constant else 1 << 30
+        shifts.append(zeros)
+        positive.append(zeros)
+    shifts.remove(min(positive))
+    return max(min(shifts) - node.right_shift, 0)
+
+
+def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
+    """Pipeline `graph` with at most `depth` adders between registers, and registered outputs."""
+    nodes = graph.nodes
+    count = len(nodes)
+    problem = _Times(count + 2)
+    origin, end = count, count + 1
+    problem.after(end, origin, 0)
+    uses: list[list[tuple[int, int]]] = [[] for _ in nodes]
+    # For each node, the logic that may lead to it with no register: (first node, delays, adders).
+    paths: list[set[tuple[int, int, int]]] = []
+    for index, node in enumerate(nodes):
+        levels = _levels(graph, index, depth)
+        reaching = {(index, 0, levels)} if levels else set()
+        advance = LINE_ADVANCE if isinstance(node, Line) else 0
+        if isinstance(node, Input | Line) or not node.terms:
+            problem.after(index, origin, RAM_LATENCY if advance else 0)
+        if isinstance(node, Input):
+            problem.after(origin, index, 0)
+        for term in node.terms:
+            lag = term.delay + advance
+            uses[term.node].append((index, lag))
+            problem.after(index, term.node, -lag)
+            for first, delays, adders in paths[term.node]:
+                if advance or adders + levels > depth:
+                    problem.after(index, first, 1 - delays - lag)
+                else:
+                    reaching.add((first, delays + lag, adders + levels))
+        paths.append(reaching)
+    for term in graph.outputs:
+        uses[term.node].append((end, term.delay))
+        problem.after(end, term.node, -term.delay)
+        for first, delays, _ in paths[term.node]:
+            problem.after(end, first, 1 - delays - term.delay)
+    problem.start_early([origin, *range(count), end])
+
+    # An iCE40 cell is a LUT and its flip-flop, so only a flip-flop with no logic of its own costs one.
+    packed_saving = 8 if family == "ice40" else 4
+    for index, node in enumerate(nodes):
+        low, high = graph.analysis.ranges[index]
+        if not uses[index] or low == high:
+            continue
+        width = graph.analysis.width(index)
+        logic = 0 if isinstance(node, Input | Line) else width
+        if isinstance(node, Sum):
+            logic = max(width - passing_bits(node), 0)
+        problem.pay_between(index, problem.latest(uses[index]), 8 * width)
+        if logic:
+            problem.pay_between(problem.earliest([(index, 1), *uses[index]]), index, packed_saving * logic)
+    problem.pay_between(origin, end, 1)
+    times = problem.descend()
+    stages = tuple(time - times[origin] for time in times[:count])
+    return Circuit(graph, stages, times[end] - times[origin])
+
+
+def _levels(graph: Graph, index: int, depth: int) -> int:
+    """How much of a clock a node takes, in adders."""
+    node = graph.nodes[index]
+    if isinstance(node, Sum):
+        wide = node.adders and graph.analysis.width(index) - passing_bits(node) > _WIDE
+        return depth if wide else min(node.adders, depth)
+    if isinstance(node, Table):
+        return 1 if node.bits <= 5 else depth
+    return depth if isinstance(node, Product) else 0
+
+
+class _Times:
+    """Integer times, bounded by differences, with a linear price."""
+
+    def __init__(self, count: int) -> None:
+        self.times = [0] * count
+        self.prices = [0] * count
+        self.later: list[dict[int, int]] = [{} for _ in range(count)]
+        self.earlier: list[dict[int, int]] = [{} for _ in range(count)]
+
+    def after(self, second: int, first: int, gap: int) -> None:
+        """Require time[second] >= time[first] + gap."""
+        gap = max(gap, self.later[first].get(second, gap))
+        self.later[first][second] = self.earlier[second][first] = gap
+
+    def pay_between(self, first: int, second: int, price: int) -> None:
+        self.prices[first] -= price
+        self.prices[second] += price
+
+    def start_early(self, order: list[int]) -> None:
+        for index in order[1:]:
+            self.times[index] = max(self.times[first] + gap for first, gap in self.earlier[index].items())
+
+    def latest(self, moments: list[tuple[int, int]]) -> int:
+        """A time that is no earlier than any time[index] + lag, for pricing."""
+        new = self._new(max(self.times[index] + lag for index, lag in moments))
+        for index, lag in moments:
+            self.after(new, index, lag)
+        return new
+
+    def earliest(self, moments: list[tuple[int, int]]) -> int:
+        new = self._new(min(self.times[index] + lag for index, lag in moments))
+        for index, lag in moments:
+            self.after(index, new, -lag)
+        return new
+
+    def _new(self, time: int) -> int:
+        self.times.append(time)
+        self.prices.append(0)
+        self.later.append({})
+        self.earlier.append({})
+        return len(self.times) - 1
+
+    def descend(self) -> list[int]:
+        count = len(self.times)
+        improved = True
+        while improved:
+            improved = False
+            for step, order in ((1, reversed(range(count))), (-1, range(count))):
+                for index in order:
+                    while self.prices[index] * step < 0 and self._move(index, step):
+                        improved = True
+        return self.times
+
+    def _move(self, index: int, step: int) -> bool:
+        """Move a time by one, with all that it pushes and all that then gains by following, if that pays."""
+        times, prices = self.times, self.prices
+        ahead, behind = (self.later, self.earlier) if step > 0 else (self.earlier, self.later)
+        group = [index]
+        inside = {index}
+        for member in group:
+            time = times[member]
+            for other, gap in ahead[member].items():
+                if other not in inside and (times[other] - time) * step == gap:
+                    inside.add(other)
+                    group.append(other)
+            if len(group) > _LARGEST_MOVE:
+                return False
+        for member in group:
+            for other in behind[member]:
+                if prices[other] * step < 0 and other not in inside:
+                    time = times[other]
+                    for blocker, gap in ahead[other].items():
+                        if blocker not in inside and (times[blocker] - time) * step == gap:
+                            break
+                    else:
+                        inside.add(other)
+                        group.append(other)
+        if sum(prices[member] for member in group) * step >= 0:
+            return False
+        for member in group:
+            times[member] += step
+        return True
