@@ -1,0 +1,168 @@
+"""Formats that announce themselves: JSON objects, ImageMagick kernels and Xilinx coefficient files."""
+
+import json
+import math
+import re
+from fractions import Fraction
+from typing import Any
+
+from ..errors import DesignError, brief
+from ..limits import MAX_INTEGER_BITS, MAX_KERNEL
+from ..matrix import Matrix, Number, check_shape
+from .lines import Line, inverse, numbered, rectangle, reshaped, scaled
+from .numbers import check_integer, parse_number, read_number
+
+_MATRIX_KEYS = ("kernel", "matrix", "coefficients", "coeffs", "weights", "taps", "values", "data")
+_MAGICK = re.compile(
+    r"(?:^ *+|['\"] *+)([0-9]{1,5})(?:x([0-9]{1,5}))?([+][0-9]{1,5}[+][0-9]{1,5})?([@<>]?) ?:"
+)
+_COE_DATA = re.compile(r"(?:coefdata|memory_initialization_vector)\s{0,9}=", re.IGNORECASE)
+
+
+def is_json_object(text: str) -> bool:
+    return re.match(r'\s*+\{\s*+"', text) is not None
+
+
+def read_json_object(text: str) -> Matrix:
+    """An object with the rows under a key such as `kernel`, and perhaps a `scale` or a `divisor`."""
+    try:
+        # Numbers stay text, so that decimals are read as they are everywhere else.
+        data = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        raise DesignError(f"line {error.lineno}: the JSON is damaged ({error.msg}); correct it") from None
+    except RecursionError:
+        raise DesignError("the JSON is nested too deeply; give a list of rows") from None
+    data = {key.lower(): value for key, value in data.items()}
+    lists = [key for key, value in data.items() if isinstance(value, list)]
+    keys = [key for key in lists if key in _MATRIX_KEYS] or lists
+    if len(keys) != 1:
+        raise DesignError('the JSON object has no single matrix; put the rows under the key "kernel"')
+    rows = data[keys[0]]
+    if not any(isinstance(row, list) for row in rows):
+        width = data.get("cols", data.get("columns", data.get("width", data.get("size", len(rows) or 1))))
+        if not re.fullmatch(r"[1-9][0-9]{0,6}", str(width)):
+            raise DesignError(f"the number of columns cannot be {brief(width)}; give a list of rows")
+        rows = [rows[at : at + int(width)] for at in range(0, len(rows), int(width))]
+    rows = [row if isinstance(row, list) else [row] for row in rows]
+    check_shape(len(rows), max(map(len, rows), default=0))
+    matrix = rectangle([(Line(0, ""), [_json_number(entry) for entry in row]) for row in rows])
+    for key, value in data.items():
+        if key in ("scale", "factor", "gain"):
+            matrix = scaled(matrix, _json_number(value, key))
+        elif key in ("divisor", "div", "denominator"):
+            matrix = scaled(matrix, inverse(_json_number(value, key)))
+        elif key in ("offset", "bias", "shift", "normalize", "normalise") and value not in (
+            "0",
+            "0.0",
+            False,
+        ):
+            raise DesignError(f"a matrix cannot hold the key {key!r}; remove it, and use --offset or --scale")
+    return matrix
+
+
+def _json_number(value: Any, what: str = "a coefficient") -> Number:
+    if not isinstance(value, str):
+        found = "a list or an object" if isinstance(value, list | dict) else json.dumps(value)
+        raise DesignError(f"{what} cannot be {found}; use a number")
+    return parse_number(value, what)
+
+
+def is_imagemagick(lines: list[Line]) -> bool:
+    return _MAGICK.search(lines[0].text) is not None
+
+
+def read_imagemagick(lines: list[Line]) -> Matrix:
+    """`WIDTHxHEIGHT+X+Y: values`, perhaps in quotes within a command. `-` and `nan` stand for no tap."""
+    first = lines[0]
+    header = _MAGICK.search(first.text)
+    assert header
+    columns, rows = int(header[1]), int(header[2] or header[1])
+    check_shape(rows, columns)
+    if header[4]:
+        raise first.error(f"{header[4]!r} asks for several rotated kernels; give one kernel")
+    if header[3]:
+        x, y = map(int, header[3][1:].split("+"))
+        if (y, x) != (rows // 2, columns // 2):
+            raise first.error(f"the origin {header[3]} is off centre; remove it and pass --anchor {y},{x}")
+    numbers = []
+    for line in [Line(first.number, first.text[header.end() :]), *lines[1:]]:
+        body, *closed = re.split("['\"]", line.text, maxsplit=1)
+        with line.blamed():
+            for word in re.findall(r"[^\s,;\\]+", body)[: rows * columns + 1]:
+                numbers.append(read_number("0" if word.lower() in ("-", "nan") else word))
+        if closed:
+            break
+    if len(numbers) != rows * columns or not numbers:
+        found = "more" if len(numbers) > rows * columns else len(numbers)
+        raise first.error(f"a {columns}x{rows} kernel needs {rows * columns} numbers but has {found}")
+    return reshaped(numbers, columns)
+
+
+def is_coe(text: str) -> bool:
+    return _COE_DATA.search(text) is not None
+
+
+def read_coe(text: str) -> Matrix:
+    """`radix=10; coefdata=1,2,1;`. A semicolon ends a statement, and starts a comment between statements."""
+    start = next(
+        (found for found in _COE_DATA.finditer(text) if not _in_coe_comment(text, found.start())), None
+    )
+    if start is None:
+        raise DesignError("the coefficients are commented out; remove the semicolon before them")
+    settings = "\n".join(line for line in text.splitlines() if not line.lstrip().startswith(";"))
+    radix = re.search(r"radix\s{0,9}=\s{0,9}([0-9]{1,3})", settings, re.IGNORECASE)
+    width = re.search(r"width\s{0,9}=\s{0,9}([0-9]{1,3})", settings, re.IGNORECASE)
+    if radix is None or radix[1] not in ("2", "10", "16"):
+        raise DesignError("the file gives no radix of 2, 10 or 16; add a line such as radix=10;")
+    skipped = text.count("\n", 0, start.end())
+    rows = []
+    for line in numbered("\n" * skipped + text[start.end() :].partition(";")[0] + "\n"):
+        with line.blamed():
+            words = re.findall(r"[^\s,]+", line.text)
+            rows.append([_coe_number(word, int(radix[1]), int(width[1]) if width else 0) for word in words])
+    rows = [row for row in rows if row]
+    numbers = [number for row in rows for number in row]
+    return reshaped(numbers, _coe_columns(text, [len(row) for row in rows]))
+
+
+def _in_coe_comment(text: str, at: int) -> bool:
+    return text[max(at - 200, 0) : at].rpartition("\n")[2].lstrip().startswith(";")
+
+
+def _coe_number(word: str, radix: int, width: int) -> Number:
+    if radix == 10:
+        return read_number(word)
+    if not re.fullmatch(r"[01]{1,64}" if radix == 2 else r"[0-9a-fA-F]{1,16}", word):
+        raise DesignError(f"{brief(word)} is not a number of up to {MAX_INTEGER_BITS} bits in radix {radix}")
+    value = int(word, radix)
+    if not width:
+        if value >> (len(word) * (radix.bit_length() - 1) - 1):
+            raise DesignError(
+                f"{brief(word)} may be negative or positive; add a line such as coefficient_width=8; "
+                f"to read it as two's complement of that width"
+            )
+        return check_integer(value, word)
+    if value >> width:
+        raise DesignError(f"{brief(word)} does not fit in {width} bits; correct coefficient_width")
+    check_integer(value, word)
+    return Number(Fraction(value - (value >> (width - 1) << width)))
+
+
+def _coe_columns(text: str, lengths: list[int]) -> int:
+    """The format has no shape: take it from a comment such as `; 3x3`, or else from the layout."""
+    count = sum(lengths)
+    for rows, columns in re.findall(r"\b([1-9][0-9]?) ?[x×] ?([1-9][0-9]?)\b", text):
+        if int(rows) * int(columns) == count:
+            return int(columns)
+    if len(lengths) > 1 and len(set(lengths)) == 1 and lengths[0] > 1:
+        return lengths[0]
+    side = math.isqrt(count)
+    if side < 2 or side * side != count:
+        return max(count, 1)
+    if count > MAX_KERNEL:
+        return side
+    at = next(line for line in numbered(text + "\n") if _COE_DATA.search(line.text + "="))
+    raise at.error(
+        f"{count} coefficients may be one row or {side} rows; write each row on a line of its own, "
+        f"or add the comment '; {side}x{side}' or '; 1x{count}'"
+    )
