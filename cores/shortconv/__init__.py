@@ -1,0 +1,1 @@
+"""Short linear convolutions with fewer multipliers than taps × samples."""
