@@ -1,0 +1,146 @@
+"""The `liteconv` program: finds the commands, and turns every failure into one line and an exit status."""
+
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from typing import Annotated, Any, NoReturn
+
+import typer
+from typer.core import TyperCommand, TyperGroup
+
+from ..cores.errors import DesignError
+from .commands import COMMANDS, OUTPUT, with_shared_options
+from .errors import ToolError
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+EXAMPLES = """
+liteconv run photo.png -o blurred.png -k gaussian:5
+liteconv run photo.png -o edges.png -k sobel-x --offset 128 --on soc
+liteconv gen -k "[1 2 1; 2 4 2; 1 2 1]/16" --name blur -o build/blur
+liteconv mcm 44 130 172
+liteconv gen --help
+"""
+
+
+class _Help:
+    """Plain help, which starts faster than Rich's, with examples that are never wrapped."""
+
+    epilog: str | None
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        if self.epilog:
+            with formatter.section("Examples"):
+                formatter.write("".join(f"  {line}\n" for line in self.epilog.strip().splitlines()))
+
+
+class _Group(_Help, TyperGroup):
+    pass
+
+
+class _Command(_Help, TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                title = getattr(parameter, "rich_help_panel", None) or f"{parameter.param_type_name}s"
+                sections.setdefault(title.capitalize(), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"liteconv {version('liteconv')}")
+        raise typer.Exit
+
+
+def _liteconv(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Small, bit-exact streaming circuits for 2-D filters and transforms: Verilog, Migen or a LiteX SoC."""
+
+
+def program(names: Sequence[str] = COMMANDS) -> Any:
+    """The command-line parser, with the commands in `names`."""
+    app = typer.Typer(
+        cls=_Group,
+        epilog=EXAMPLES,
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_liteconv)
+    for name in names:
+        try:
+            module = import_module(f".commands.{name}", __package__)
+        except ModuleNotFoundError as error:  # TEMPORARY
+            if error.name != f"{__package__}.commands.{name}":
+                raise
+            continue
+        register = app.command(name, cls=_Command, epilog=getattr(module, "EXAMPLES", None))
+        register(with_shared_options(module.command))
+    return typer.main.get_command(app)
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit status."""
+    arguments = list(arguments) or ["--help"]
+    if arguments[0] == "--json" and len(arguments) > 1:
+        arguments[:2] = arguments[1], arguments[0]
+    names = [name for name in COMMANDS if name == arguments[0]]
+    stderr = sys.stderr
+    with OUTPUT.opened(as_json="--json" in arguments and not {"-h", "--help"} & set(arguments)):
+        try:
+            return program(names or COMMANDS).main(arguments, "liteconv", standalone_mode=False) or DONE
+        except KeyboardInterrupt:
+            return INTERRUPTED
+        except Exception as error:
+            sys.stderr = stderr  # LiteX sets it to None when it raises an error
+            if os.environ.get("LITECONV_DEBUG"):
+                traceback.print_exc()
+            status, message = _explain(error, " ".join(["liteconv", *names]))
+            message = "".join(c if c.isprintable() else " " for c in " ".join(message.split()))
+            print(f"error: {message}", file=stderr)
+            OUTPUT.fail(message)
+            return status
+
+
+def _explain(error: Exception, command: str) -> tuple[int, str]:
+    if isinstance(error, DesignError):
+        return BAD_INPUT, str(error)
+    if isinstance(error, typer.TyperException):
+        return BAD_INPUT, f"{error.format_message().rstrip('.')}; see {command} --help"
+    if isinstance(error, ToolError):
+        return FAILED, str(error)
+    if isinstance(error, OSError):
+        return FAILED, f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if isinstance(error, MemoryError):
+        return FAILED, "there is not enough memory; use a smaller image or design"
+    if isinstance(error, ModuleNotFoundError):
+        return FAILED, f"the Python module {error.name} is missing; liteconv doctor says how to install it"
+    return FAILED, f"LiteConv has a fault ({type(error).__name__}: {error}); LITECONV_DEBUG=1 shows where"
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    raise KeyboardInterrupt
+
+
+def main() -> NoReturn:
+    # Being told to stop unwinds as Ctrl-C does, which ends child processes and removes partial files.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, _interrupt)
+    with suppress(AttributeError):  # a terminal that is not UTF-8 is no reason to fail
+        sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    sys.exit(execute(sys.argv[1:]))

@@ -1,0 +1,112 @@
+"""`Design`: the named accelerators that a command line asks for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...cores.errors import DesignError, brief
+from ..progress import step
+from .options import KINDS, OPTIONS
+from .request import Request
+
+if TYPE_CHECKING:
+    from ...cores import Plan
+
+DEFAULT_NAME = "conv"
+
+
+@dataclass(frozen=True)
+class Design:
+    """`flags` holds the design options that were given, by Python keyword."""
+
+    flags: Mapping[str, Any]
+    defaults: Mapping[str, Any]
+
+    @classmethod
+    def from_flags(cls, texts: Mapping[str, Any]) -> "Design":
+        """Read flags as the parser leaves them: text, lists of text, or booleans."""
+        flags = {}
+        for name, text in texts.items():
+            option = OPTIONS[name]
+            if isinstance(text, str):
+                flags[name] = option.read(option.flag, text)
+            elif text:
+                flags[name] = list(text) if option.repeats else text
+        return cls(flags, {})
+
+    def with_defaults(self, **options: Any) -> "Design":
+        """The design with these options wherever they apply and the user gave none."""
+        return replace(self, defaults={**self.defaults, **options})
+
+    def with_options(self, **options: Any) -> "Design":
+        """The design as if these flags had been given too."""
+        return replace(self, flags={**self.flags, **options})
+
+    def requests(self) -> dict[str, Request]:
+        """Each accelerator that was asked for, checked as far as is quick."""
+        flags = dict(self.flags)
+        name, config = flags.pop("name", None), flags.pop("config", None)
+        if config is None:
+            requests = {DEFAULT_NAME if name is None else name: Request(flags)}
+        else:
+            requests = _from_file(Path(config), name, flags)
+        for request in requests.values():
+            request.check()
+
+        from ...cores.verilog import check_name
+
+        for name, request in requests.items():
+            with request.blamed():
+                check_name(name)
+        return {name: request.defaulted(self.defaults) for name, request in requests.items()}
+
+    def request(self) -> tuple[str, Request]:
+        """The name and request of the one accelerator."""
+        requests = self.requests()
+        if len(requests) > 1:
+            raise DesignError(f"the design has {', '.join(requests)}; choose one with --name")
+        return next(iter(requests.items()))
+
+    def plans(self) -> dict[str, "Plan"]:
+        """The plan of every accelerator, by name."""
+        requests = self.requests()
+        for request in list(requests.values())[1:]:
+            request.what()  # a slip in the last one is not to wait for the first one's search
+        return {name: planned(name, request) for name, request in requests.items()}
+
+    def plan(self) -> tuple[str, "Plan"]:
+        """The name and plan of the one accelerator."""
+        name, request = self.request()
+        return name, planned(name, request)
+
+    def files(self) -> list[Path]:
+        """The paths that the design may have been read from, which no output is to replace."""
+        config = [Path(self.flags["config"])] if "config" in self.flags else []
+        return config + [path for request in self.requests().values() for path in request.files()]
+
+
+def planned(name: str, request: Request) -> "Plan":
+    with step(f"Planning {name}"):
+        return request.plan()
+
+
+def _from_file(path: Path, name: str | None, flags: dict[str, Any]) -> dict[str, Request]:
+    from .file import read_design_file
+
+    requests = read_design_file(path)
+    if name is not None:
+        if name not in requests:
+            raise DesignError(f"{path} has no accelerator {brief(name)}; use one of {', '.join(requests)}")
+        requests = {name: requests[name]}
+    for request in requests.values():
+        request.check()
+    for flag in flags:
+        if flag in KINDS:
+            raise DesignError(f"{OPTIONS[flag].flag} and --config both say what to build; give one of them")
+        if not any(request.takes(flag) for request in requests.values()):
+            raise DesignError(f"{OPTIONS[flag].flag} does not apply to {' or '.join(requests)}; remove it")
+    return {
+        name: request.overridden({flag: value for flag, value in flags.items() if request.takes(flag)})
+        for name, request in requests.items()
+    }

@@ -1,0 +1,1 @@
+"""Reading users' kernels and images, and writing results so that nothing is lost or half-written."""
