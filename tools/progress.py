@@ -3,7 +3,7 @@
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -20,25 +20,32 @@ _display: "Progress | None" = None  # shared, as a terminal has room for one liv
 class Step:
     """Work under way. Call `advance`, or set `done`, `total` or `text`, from any thread."""
 
-    def __init__(self, text: str, total: float | None) -> None:
+    def __init__(self, text: str, total: float | None, measure: Callable[[], float] | None) -> None:
         self.text = text
         self.total = total
         self.done = 0.0
+        self._measure = measure
         self._start = time.monotonic()
 
     def advance(self, amount: float = 1) -> None:
         self.done += amount
 
-    @property
     def status(self) -> str:
+        if self._measure:
+            self.done = self._measure()
         seconds = f"{time.monotonic() - self._start:.0f} s"
         return f"{self.done / self.total:.0%}, {seconds}" if self.total else seconds
 
 
 @contextmanager
-def step(text: str, total: float | None = None) -> Iterator[Step]:
-    """Show `text` while the block runs; with `total`, a bar too. Steps may nest and run in threads."""
-    work = Step(text, total)
+def step(
+    text: str, total: float | None = None, *, measure: Callable[[], float] | None = None
+) -> Iterator[Step]:
+    """Show `text` while the block runs; with `total`, a bar too. Steps may nest and run in threads.
+
+    For work that cannot call `advance`, such as another program's, `measure` says how much is done.
+    """
+    work = Step(text, total, measure)
     ended = threading.Event()
     watcher = threading.Thread(target=_watch, args=(work, ended), daemon=True)
     watcher.start()
@@ -66,16 +73,18 @@ def _watch(work: Step, ended: threading.Event) -> None:
         return
     note(f"{work.text} ...")
     while not ended.wait(LOG_SECONDS):
-        note(f"{work.text} ... {work.status}")
+        note(f"{work.text} ... {work.status()}")
 
 
 def _animate(work: Step, ended: threading.Event) -> None:
     global _display
     with _lock:
         display = _display = _display or _open_display()
-        task = display.add_task(work.text, total=work.total, status=work.status)
+        task = display.add_task(work.text, total=work.total, status=work.status())
     while not ended.wait(0.1):
-        display.update(task, description=work.text, total=work.total, completed=work.done, status=work.status)
+        display.update(
+            task, description=work.text, total=work.total, completed=work.done, status=work.status()
+        )
     with _lock:
         display.remove_task(task)
         if not display.tasks:
