@@ -26,8 +26,7 @@ class Net:
     read_mask: int = 0
 
     def select(self, start: int, width: int) -> str:
-        # Verilog's rules of sign are kept out of expressions: a part-select is always unsigned.
-        if width == self.width and not self.signed_port:
+        if width == self.width:
             return self.name
         return f"{self.name}[{start}]" if width == 1 else f"{self.name}[{start + width - 1}:{start}]"
 

@@ -33,13 +33,17 @@ class Printer:
         self._netlist = netlist = Netlist(Namespace([name, *ports]), domains)
         self._expressions = Expressions(netlist)
         self._ports = [Net(port, len(signal), signed_port=signal.signed) for port, signal in ports.items()]
-        netlist.parts.update({signal: [net] for signal, net in zip(ports.values(), self._ports, strict=True)})
+        pairs = list(zip(ports.values(), self._ports, strict=True))
+        netlist.parts.update({signal: [port] for signal, port in pairs if not signal.signed})
 
         self._sync = {
             domain: simplify(body, netlist.resolve) for domain, body in sorted(fragment.sync.items())
         }
         self._registers = {domain: by_target(body) for domain, body in self._sync.items()}
         self._add_drivers(by_target(simplify(fragment.comb, netlist.resolve)))
+        for signal, port in pairs:
+            if signal.signed:
+                self._add_signed_port(signal, port)
         self._memories = []
         for special in sorted(fragment.specials - lowered, key=lambda special: special.duid):
             if isinstance(special, Memory):
@@ -59,6 +63,13 @@ class Printer:
                 raise ValueError(f"{signal!r} is driven from two clock domains, or from one and by logic")
             add(signal, body)
             previous = signal
+
+    def _add_signed_port(self, signal: Signal, port: Net) -> None:
+        """Join the port to an unsigned net, which keeps Verilog's rules of sign out of all expressions."""
+        if signal in self._netlist.parts:
+            port.value = signal
+        else:
+            self._netlist.whole(signal).value = port
 
     def text(self) -> str:
         outputs = [net for net in self._ports if self._is_output(net)]
@@ -198,7 +209,7 @@ class Printer:
 
 
 def _declare(net: Net) -> str:
-    shape = f"[{net.width - 1}:0] " if net.width > 1 or net.signed_port else ""
+    shape = f"[{net.width - 1}:0] " if net.width > 1 else ""
     shape = f"signed {shape}" if net.signed_port else shape
     if net.initial is None:
         return f"wire {shape}{net.name}"
