@@ -1,0 +1,7 @@
+"""Area and speed, as Yosys and nextpnr measure them."""
+
+from .families import FAMILIES
+from .measure import Report, synthesise
+from .yosys import netlist_verilog
+
+__all__ = ["FAMILIES", "Report", "netlist_verilog", "synthesise"]

@@ -1,0 +1,70 @@
+"""Runs Yosys. Every path is relative, as YoWASP cannot see the system's temporary folder."""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+from ...cores.errors import choice
+from ...cores.verilog import check_name
+from ..cache import cached
+from ..errors import ToolError
+from ..programs import identity, run
+from ..progress import step
+from .families import FAMILIES
+
+NETLIST = "netlist.json"
+
+
+def mapped(verilog: str, top: str, family: str) -> Path:
+    """A cache folder with the `NETLIST` of module `top` in the family's cells, and `cells.json`."""
+    synth = FAMILIES[choice("the family", family, FAMILIES)].synth
+    script = (
+        f"read_verilog design.v; {synth} -top {check_name(top)}; "
+        f"tee -q -o cells.json stat -json; blackbox =A:whitebox; write_json {NETLIST}"
+    )
+
+    def build(folder: Path) -> None:
+        (folder / "design.v").write_text(verilog)
+        with step(f"Synthesising {top} for {family}"):
+            run(["yosys", "-q", "-p", script], cwd=folder)
+        _drop_unused_cells(folder / NETLIST, top)
+
+    return cached("synthesis", [verilog, script, identity("yosys")], build)
+
+
+def _drop_unused_cells(path: Path, top: str) -> None:
+    """The declarations of a family's whole library take far more room than most designs."""
+    netlist = json.loads(path.read_text())
+    used = {top, *(cell["type"] for cell in netlist["modules"][top]["cells"].values())}
+    netlist["modules"] = {name: module for name, module in netlist["modules"].items() if name in used}
+    path.write_text(json.dumps(netlist))
+
+
+def cell_types(folder: Path) -> dict[str, int]:
+    """How many cells of each type the netlist in `folder` has."""
+    statistics: dict[str, Any] = json.loads((folder / "cells.json").read_text())
+    (module,) = statistics["modules"].values()
+    return {name: number for name, number in module["num_cells_by_type"].items() if not name.startswith("$")}
+
+
+def netlist_verilog(verilog: str, top: str, family: str) -> str:
+    """The synthesised design as one module to simulate, with Yosys's models in place of its cells."""
+    source = mapped(verilog, top, family)
+    # Yosys only declares these; it has models for the block RAM of the iCE40 alone.
+    if hollow := sorted(
+        {"DP16KD", "PDPW16KD", "MULT18X18D", "RAMB18E1", "RAMB36E1"} & cell_types(source).keys()
+    ):
+        raise ToolError(f"Yosys has no simulation model of {', '.join(hollow)}; use the ice40 family")
+    script = (
+        f"read_json {NETLIST}; delete =A:blackbox; setundef -zero -params; "
+        f"read_verilog -defer -nowb {FAMILIES[family].models}; hierarchy -top {top}; "
+        "proc; flatten; memory_collect; opt_clean -purge; splitnets; write_verilog -noattr netlist.v"
+    )
+
+    def build(folder: Path) -> None:
+        shutil.copy(source / NETLIST, folder)
+        with step(f"Expanding the netlist of {top}"):
+            run(["yosys", "-q", "-p", script], cwd=folder)
+
+    return (cached("netlist", [source.name, script], build) / "netlist.v").read_text()
