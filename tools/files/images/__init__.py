@@ -1,0 +1,7 @@
+"""Image files in and out, with every bit that they hold."""
+
+from .picture import Picture
+from .reader import SUFFIXES, read_image
+from .writer import check_fits, check_suffix, holds_any_type, write_image
+
+__all__ = ["SUFFIXES", "Picture", "check_fits", "check_suffix", "holds_any_type", "read_image", "write_image"]

@@ -1,0 +1,123 @@
+"""Writes an image in the format that its name asks for, or refuses a format that cannot hold it."""
+
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from ....cores.errors import DesignError
+from ....cores.samples import Array
+from ...progress import note
+from ..atomic import replacing
+
+
+class Format(NamedTuple):
+    name: str
+    bits: int  # the most in an unsigned sample
+    channels: tuple[int, ...]  # with alpha
+
+
+_ANY_TYPE = (".npy", ".tif", ".tiff")
+_PICTURES = {
+    ".png": Format("PNG", 16, (1, 2, 3, 4)),
+    ".pgm": Format("PGM", 16, (1,)),
+    ".ppm": Format("PPM", 16, (3,)),
+    ".pnm": Format("PNM", 16, (1, 3)),
+    ".bmp": Format("BMP", 8, (1, 3)),
+    ".jpg": Format("JPEG", 8, (1, 3)),
+    ".jpeg": Format("JPEG", 8, (1, 3)),
+}
+
+
+def holds_any_type(path: Path) -> bool:
+    """Whether the file takes signed, wide, floating-point and complex samples."""
+    return path.suffix.lower() in _ANY_TYPE
+
+
+def check_suffix(path: Path) -> None:
+    if not holds_any_type(path) and path.suffix.lower() not in _PICTURES:
+        known = ", ".join([*_PICTURES, *_ANY_TYPE])
+        raise DesignError(f"{path} names no format that LiteConv writes; end it with one of {known}")
+
+
+def check_fits(path: Path, samples: Array, alpha: Array | None = None) -> None:
+    """Refuse a format that would lose a bit or a channel."""
+    check_suffix(path)
+    if holds_any_type(path):
+        return
+    form = _PICTURES[path.suffix.lower()]
+    if samples.dtype.kind != "u" or 8 * samples.itemsize > form.bits:
+        raise DesignError(
+            f"{path}: {form.name} cannot hold {samples.dtype.name} samples; write .npy or .tif, "
+            f"or use --output u8 (with --offset 128 to show signs)"
+        )
+    colours = 1 if samples.ndim == 2 else samples.shape[2]
+    if colours + (alpha is not None) not in form.channels or (alpha is not None and colours == 2):
+        found = f"{colours} channel(s){'' if alpha is None else ' and alpha'}"
+        others = ".png, .tif or .npy" if form.name != "PNG" and colours <= 3 else ".tif or .npy"
+        raise DesignError(f"{path}: {form.name} cannot hold {found}; write {others}")
+
+
+def write_image(path: Path, samples: Array, alpha: Array | None = None) -> None:
+    """Write H×W or H×W×C samples atomically, with `alpha` as one more channel."""
+    check_fits(path, samples, alpha)
+    suffix = path.suffix.lower()
+    array = samples
+    if alpha is not None:
+        array = np.dstack([samples, alpha if suffix == ".npy" else _opacity(alpha, samples.dtype, path)])
+    if suffix != ".npy" and array.shape[2:] == (1,):
+        array = array[..., 0]
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        if suffix == ".npy":
+            np.save(file, np.ascontiguousarray(array))
+        elif suffix in _ANY_TYPE:
+            _write_tiff(file, array, alpha is not None)
+        else:
+            _write_picture(file, array, _PICTURES[suffix].name)
+    if suffix in (".jpg", ".jpeg"):
+        note(f"note: JPEG is lossy, so {path} is not the exact result; .png keeps every bit")
+
+
+def _opacity(alpha: Array, dtype: np.dtype[Any], path: Path) -> Array:
+    """Alpha in the other channels' depth, so that opaque stays opaque."""
+    if (alpha.dtype, dtype) == (np.uint8, np.uint16):
+        return alpha.astype(dtype) * 257
+    if (alpha.dtype, dtype) == (np.uint16, np.uint8):
+        if (alpha % 257).any():
+            note(f"note: alpha was rounded to the 8 bits of {path}; .npy keeps all 16")
+        return np.rint(alpha / 257).astype(dtype)
+    return alpha
+
+
+def _write_picture(file: BinaryIO, array: Array, name: str) -> None:
+    height, width = array.shape[:2]
+    channels = array.size // (height * width)
+    if name in ("PGM", "PPM", "PNM"):
+        file.write(f"P{5 if channels == 1 else 6}\n{width} {height}\n{np.iinfo(array.dtype).max}\n".encode())
+        file.write(array.astype(array.dtype.newbyteorder(">")).tobytes())
+    elif array.itemsize == 2 and channels > 1:  # Pillow has no 16-bit colour
+        import png
+
+        writer = png.Writer(
+            width, height, greyscale=channels < 3, alpha=channels != 3, bitdepth=16, compression=3
+        )
+        writer.write_packed(file, (row.astype(">u2").tobytes() for row in array))
+    else:
+        Image.fromarray(array).save(file, name, compress_level=3, quality=95, subsampling=0)
+
+
+def _write_tiff(file: BinaryIO, array: Array, has_alpha: bool) -> None:
+    import tifffile
+
+    channels = 1 if array.ndim == 2 else array.shape[2]
+    shown = 3 if channels - has_alpha == 3 else 1
+    extras = ["unspecified"] * (channels - shown - has_alpha) + ["unassalpha"] * has_alpha
+    tifffile.imwrite(
+        file,
+        array,
+        photometric="rgb" if shown == 3 else "minisblack",
+        planarconfig="contig" if channels > 1 else None,
+        extrasamples=extras or None,
+        metadata=None,
+    )
