@@ -1,0 +1,1 @@
+"""Pipelined multiple constant multiplication, after Kumm et al. (2013): one sample times many constants."""

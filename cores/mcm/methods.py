@@ -1,0 +1,31 @@
+"""The methods by name."""
+
+from ..errors import choice
+from .budget import Budget
+from .network import Network, Result
+from .problem import Problem
+from .rpag import RUNS, rpag
+from .search import optimal
+from .tables import all_tables
+
+METHODS = ("optimal", "rpag", "ilp", "lut", "hybrid")
+STEPS = 25_000_000  # the budget when no time is given
+
+
+def solve(
+    problem: Problem, method: str = "optimal", budget: Budget | None = None, runs: int = RUNS
+) -> Result:
+    """`ilp` and `hybrid` import OR-Tools."""
+    choice("--method", method, METHODS)
+    budget = budget or Budget(STEPS)
+    if not problem.stages:
+        return Result(Network((), 0), 0)
+    if method == "optimal":
+        return optimal(problem, budget, runs)
+    if method == "rpag":
+        return Result(rpag(problem, budget, runs), problem.lower_bound)
+    if method == "lut":
+        return Result(all_tables(problem), 0)  # no search, so nothing is proved
+    from .ilp import hybrid, ilp
+
+    return (ilp if method == "ilp" else hybrid)(problem, budget, runs)

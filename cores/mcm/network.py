@@ -1,0 +1,90 @@
+"""A multiplier block as its optimisers see it: odd multiples of the input, stage by stage."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .operations import Operand, Operation
+
+
+@dataclass(frozen=True)
+class Node:
+    """`value` times the input, at `stage`.
+
+    It is an adder or a register that reads the stage before; a shift register, which reads `span` stages
+    back; or a table multiplier, which reads its one term `span` stages back, `chunk_bits` at a time.
+    """
+
+    stage: int
+    value: int
+    operation: Operation
+    span: int = 1
+    chunk_bits: int = 0
+
+    @classmethod
+    def carrying(cls, stage: int, value: int, span: int) -> "Node":
+        return cls(stage, value, Operation((Operand(value, 0, 1),)), span)
+
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.stage, self.value
+
+    @property
+    def reads(self) -> list[tuple[int, int]]:
+        """The keys of the nodes that this one reads. The input's is (0, 1)."""
+        return [(self.stage - self.span, term.value) for term in self.operation.terms]
+
+    @property
+    def kind(self) -> str:
+        if self.chunk_bits:
+            return "table"
+        if len(self.operation.terms) > 1:
+            return "adder"
+        return "register" if self.span == 1 else "shift-register"
+
+    @property
+    def formula(self) -> str:
+        """How the value is made, such as `(7 << 2) - 1`."""
+        terms, right_shift = self.operation
+        if self.chunk_bits:
+            return f"{terms[0].value} * {self.value // terms[0].value}"
+        text = ""
+        for term in sorted(terms, key=lambda term: (-term.sign, -term.shift)):
+            text += " + " if term.sign > 0 else " - "
+            text += f"({term.value} << {term.shift})" if term.shift else str(term.value)
+        return f"({text[3:]}) >> {right_shift}" if right_shift else text[3:]
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"stage": self.stage, "value": self.value}
+        if self.chunk_bits:
+            stage, value = self.reads[0]
+            return data | {"table": {"source": value, "source_stage": stage, "chunk_bits": self.chunk_bits}}
+        data["right_shift"] = self.operation.right_shift
+        data["terms"] = [term._asdict() for term in self.operation.terms]
+        return data | ({"span": self.span} if self.span > 1 else {})
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes in stage order, and their total cost."""
+
+    nodes: tuple[Node, ...]
+    cost: float
+
+    @property
+    def stages(self) -> int:
+        return max((node.stage for node in self.nodes), default=0)
+
+    def values(self, stage: int) -> list[int]:
+        return [node.value for node in self.nodes if node.stage == stage] if stage else [1]
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best network that a method found, and a proved bound on any that it could have found."""
+
+    network: Network
+    lower_bound: float
+
+    @property
+    def optimal(self) -> bool:
+        return self.lower_bound >= self.network.cost
