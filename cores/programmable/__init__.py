@@ -1,0 +1,1 @@
+"""Filters whose coefficients are loaded at run time."""

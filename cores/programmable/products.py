@@ -1,0 +1,125 @@
+"""Datapaths that multiply by run-time values: one adder graph, a row of multipliers, and another graph."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..arithmetic import Pipeline, Word
+from ..graph import Circuit, Graph, GraphBuilder, GraphModule, Input, Term, schedule
+from ..samples import bits_for
+
+Bounds = tuple[int, int]
+Vector = Sequence[Term | None]  # None stands for zero
+
+_DEPTH = 2  # adders between registers: two take no longer than a DSP block does
+_DSP_INPUTS = {"ecp5": (18, 18), "ice40": (16, 16), "xc7": (18, 25)}  # signed bits, narrower first
+
+
+def dsp_blocks(a: Bounds, b: Bounds, family: str) -> int:
+    """The DSP blocks that synthesis spends on one signed product."""
+    widths = sorted(bits_for(min(low, -1), high) for low, high in (a, b))
+    blocks = 1
+    for width, limit in zip(widths, _DSP_INPUTS[family], strict=True):
+        blocks *= -(-width // limit)
+    return blocks
+
+
+def product_bounds(a: Bounds, b: Bounds, count: int = 1) -> Bounds:
+    """The range of a sum of `count` products."""
+    corners = [x * y * count for x in a for y in b]
+    return min(corners), max(corners)
+
+
+class Operands(GraphBuilder):
+    """A graph whose outputs are the nodes that multipliers have asked for."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._outputs: dict[int, int] = {}
+
+    def output(self, term: Term) -> int:
+        """The number of the output that gives `term`'s node, without its sign and shift."""
+        return self._outputs.setdefault(term.node, len(self._outputs))
+
+    def graph(self) -> Graph:
+        return self.finish(Term(node) for node in self._outputs)
+
+    def registered(self) -> Circuit:
+        """The graph with a register before every output, even if it has no adders."""
+        circuit = schedule(self.graph(), _DEPTH)
+        return replace(circuit, latency=max(circuit.latency, 1))
+
+
+@dataclass(frozen=True)
+class Products:
+    """`before` makes the samples' operands, and `after` sums the products.
+
+    Product n is output `pairs[n][0]` of `before` times value `pairs[n][1]` of the coefficient bank.
+    """
+
+    before: Circuit
+    pairs: tuple[tuple[int, int], ...]
+    after: Circuit
+    operands: tuple[tuple[Bounds, Bounds], ...]
+
+    def dsp_blocks(self, family: str) -> int:
+        return sum(dsp_blocks(*bounds, family) for bounds in self.operands)
+
+    @property
+    def latency(self) -> int:
+        return self.before.latency + 1 + self.after.latency
+
+    @property
+    def adders(self) -> int:
+        return self.before.graph.adders + self.after.graph.adders
+
+    def build(self, pipeline: Pipeline, samples: Sequence[Word], values: Sequence[Word]) -> list[Word]:
+        operands = _through(pipeline, self.before, samples)
+        products = [
+            pipeline.hold(pipeline.multiply(operands[sample], values[value]), name="product")
+            for sample, value in self.pairs
+        ]
+        return _through(pipeline, self.after, products)
+
+
+class ProductsBuilder:
+    """Add in `before` and in `taps`, `multiply` one term of each, and add the products in `after`."""
+
+    def __init__(self, taps: Operands) -> None:
+        self.before = Operands()
+        self.taps = taps
+        self.after = GraphBuilder()
+        self._products: dict[tuple[int, int], Term] = {}
+
+    def multiply(self, samples: Vector, taps: Vector) -> Vector:
+        return [x and h and self._product(x, h) for x, h in zip(samples, taps, strict=True)]
+
+    def _product(self, sample: Term, tap: Term) -> Term:
+        pair = self.before.output(sample), self.taps.output(tap)
+        if pair not in self._products:
+            self._products[pair] = self.after.input(0, 0)  # `finish` sets the range
+        return self._products[pair].within(sample).within(tap)
+
+    def operand_bounds(self) -> list[tuple[Bounds, Bounds]]:
+        """The ranges of each product's two operands."""
+        samples, taps = (
+            [graph.analysis.bounds(term) for term in graph.outputs]
+            for graph in (self.before.graph(), self.taps.graph())
+        )
+        return [(samples[sample], taps[tap]) for sample, tap in self._products]
+
+    def finish(self, outputs: Vector) -> Products:
+        operands = tuple(self.operand_bounds())
+        for term, bounds in zip(self._products.values(), operands, strict=True):
+            self.after.nodes[term.node] = Input(*product_bounds(*bounds))
+        after = self.after.finish(term or self.after.constant(0) for term in outputs)
+        before = self.before.graph()
+        return Products(schedule(before, _DEPTH), tuple(self._products), schedule(after, _DEPTH), operands)
+
+
+def _through(pipeline: Pipeline, circuit: Circuit, inputs: Sequence[Word]) -> list[Word]:
+    module = GraphModule(circuit, ce=pipeline.ce)
+    pipeline.submodules += module
+    pipeline.comb += [
+        port.bits.eq(word.fit(len(port))) for port, word in zip(module.inputs, inputs, strict=True)
+    ]
+    return module.outputs
