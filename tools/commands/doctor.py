@@ -1,0 +1,114 @@
+"""`liteconv doctor`."""
+
+import os
+import re
+import sys
+from importlib import metadata
+from typing import Any
+
+from .. import programs
+from ..errors import ToolError
+from . import report
+
+EXAMPLES = """
+liteconv doctor
+liteconv doctor --json
+"""
+
+_CORE, _SOC = "run --on core", "run --on soc, sim, firmware"
+
+# What each program is for. Nothing but the first two uses makes `doctor` fail.
+_PROGRAMS = {
+    "verilator": _CORE,
+    "g++": _CORE,
+    programs.RISCV_GCC: _SOC,
+    "iverilog": "generated test benches",
+    "yosys": "explore, bench, build",
+    "nextpnr-ecp5": "explore, bench, build",
+    "nextpnr-ice40": "explore, bench, build",
+    "ecppack": "build",
+    "icepack": "build",
+    "openFPGALoader": "load",
+}
+_VERSION_FLAGS = {"iverilog": "-V", "yosys": "-V", "icepack": None, "openFPGALoader": "--Version"}
+_OLDEST = {"verilator": (5, 0)}
+
+# What each Python package is for, and the extra that brings it.
+_PACKAGES = {
+    "migen": (_CORE, None),
+    "litex": (_CORE, None),
+    "litedram": (_SOC, None),
+    "pythondata-cpu-vexriscv": (_SOC, None),
+    "litex-boards": ("build", "boards"),
+    "liteeth": ("build", "boards"),
+    "ortools": ("mcm --method ilp", "ilp"),
+    "matplotlib": ("bench", "bench"),
+    "da4ml": ("bench", "bench"),
+}
+
+
+def command() -> None:
+    """Check the tools that LiteConv uses, and say how to get those that are missing."""
+    checks = {name: _program(name, use) for name, use in _PROGRAMS.items()}
+    checks |= {name: _package(name, *details) for name, details in _PACKAGES.items()}
+    checks["cache"] = _cache()
+    for check in checks.values():
+        check["required"] = check["for"] in (_CORE, _SOC)
+    lacking = [name for name, check in checks.items() if check["required"] and not check["ok"]]
+    python = sys.version.split()[0]
+    lines = [f"liteconv {metadata.version('liteconv')} on Python {python}"]
+    for name, check in checks.items():
+        if check["ok"]:
+            lines.append(f"ok       {name:24} {check['version'] or '':10} {check['path'] or ''}".rstrip())
+        else:
+            status = "MISSING" if check["required"] else "optional"
+            lines.append(f"{status:8} {name:24} for {check['for']}: {check['fix']}")
+    report({"ok": not lacking, "python": python, "tools": checks}, "\n".join(lines))
+    if lacking:
+        raise ToolError(f"{' and '.join(lacking)} cannot be used; {checks[lacking[0]]['fix']}")
+
+
+def _check(
+    use: str, *, version: str | None = None, path: Any = None, fix: str | None = None
+) -> dict[str, Any]:
+    return {"ok": fix is None, "for": use, "version": version, "path": path, "fix": fix}
+
+
+def _program(name: str, use: str) -> dict[str, Any]:
+    path = programs.locate(name)
+    if path is None:
+        return _check(use, fix=programs.how_to_get(name))
+    flag = _VERSION_FLAGS.get(name, "--version")
+    # YoWASP compiles a program for minutes when it first runs, so it is not asked.
+    if flag is None or path.name.startswith("yowasp-"):
+        return _check(use, path=path)
+    try:
+        answer = programs.run([path, flag], timeout=20).stdout
+    except ToolError:
+        return _check(use, path=path, fix=f"{path} does not run; {programs.how_to_get(name)}")
+    versions = re.findall(r"(?<![\w.-])v?([0-9]+\.[0-9]+(?:\.[0-9]+)?)", re.sub(r"\(.*?\)", "", answer))
+    version = versions[0] if versions else None
+    if version and tuple(map(int, version.split("."))) < _OLDEST.get(name, ()):
+        least = _OLDEST[name][0]
+        return _check(
+            use, version=version, path=path, fix=f"{version} is too old; install version {least} or later"
+        )
+    return _check(use, version=version, path=path)
+
+
+def _package(name: str, use: str, extra: str | None) -> dict[str, Any]:
+    try:
+        return _check(use, version=metadata.version(name))
+    except metadata.PackageNotFoundError:
+        target = f'".[{extra}]"' if extra else "."
+        return _check(use, fix=f"in LiteConv's source folder, run: pip install {target}")
+
+
+def _cache() -> dict[str, Any]:
+    from ..cache import cache_folder
+
+    folder = cache_folder()
+    home = next(place for place in (folder, *folder.parents) if os.path.exists(place))
+    if home.is_dir() and os.access(home, os.W_OK):
+        return _check(_CORE, path=folder)
+    return _check(_CORE, path=folder, fix=f"{folder} cannot be written; set LITECONV_CACHE to another folder")

@@ -1,0 +1,84 @@
+"""The defaults that `run` takes from its images: sample type, channels and line length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...cores.errors import DesignError
+from ...cores.limits import MAX_CHANNELS
+from ...cores.samples import Array, SampleType, bits_for
+from ..progress import note
+from .request import Request
+
+_USUAL_WIDTH = 1920
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a design must know of an image."""
+
+    dtype: np.dtype
+    width: int
+    channels: int
+    low: int
+    high: int
+
+    @classmethod
+    def of(cls, samples: Array) -> "Survey":
+        parts = (samples.real, samples.imag) if samples.dtype.kind == "c" else (samples,)
+        for part in parts:
+            if part.dtype.kind == "f" and not (np.isfinite(part).all() and (part == np.rint(part)).all()):
+                raise DesignError("the samples are not all whole numbers; scale and round them to integers")
+        low, high = min(int(part.min()) for part in parts), max(int(part.max()) for part in parts)
+        return cls(samples.dtype, samples.shape[1], samples[0, 0].size, low, high)
+
+
+def fitted(request: Request, surveys: list[Survey]) -> Request:
+    """`request` with defaults that suit all these images, which have one NumPy type."""
+    channels = {survey.channels for survey in surveys}
+    width = max(survey.width for survey in surveys)
+    defaults = {
+        # Few distinct lengths, so that most images find their build in the cache.
+        "max_width": _USUAL_WIDTH if width <= _USUAL_WIDTH else 1 << (width - 1).bit_length(),
+        # One channel serves any image, a plane at a time.
+        "channels": max(channels) if len(channels) == 1 and max(channels) <= MAX_CHANNELS else 1,
+    }
+    if request.given("size"):
+        del defaults["max_width"]
+    request = request.defaulted(defaults)
+    return request if request.given("input") else request.defaulted({"input": _input_type(request, surveys)})
+
+
+def _input_type(request: Request, surveys: list[Survey]) -> str | None:
+    dtype = surveys[0].dtype
+    low, high = min(survey.low for survey in surveys), max(survey.high for survey in surveys)
+    inverse = _is_inverse(request)
+    if inverse:
+        usual = SampleType.parse(request.what()[0].input)
+        if usual.low <= low and high <= usual.high:
+            return None
+        kind = "c" if "c" in (usual.kind, dtype.kind) else "s"
+        chosen = f"{kind}{bits_for(min(low, -1), high)}"
+    elif dtype.kind in "ui" and dtype.itemsize <= 2:
+        return f"{'u' if dtype.kind == 'u' else 's'}{8 * dtype.itemsize}"
+    else:
+        kind = "c" if dtype.kind == "c" else "s" if low < 0 else "u"
+        bits = bits_for(low if kind == "u" else min(low, -1), high)
+        most = 24 if request.kind == "transform" else 16
+        if bits > most:
+            raise DesignError(
+                f"the samples span {low} to {high}, past the limit of {most} bits; scale them down"
+            )
+        chosen = f"{kind}{8 if bits <= 8 else max(bits, 16)}"
+    note(
+        f"note: the {dtype.name} samples span {low} to {high}, so the input is {chosen}; --input sets another"
+    )
+    return chosen
+
+
+def _is_inverse(request: Request) -> bool:
+    if request.kind != "transform":
+        return False
+    from ...cores.arrays.presets import INVERSES
+
+    return str(request.options["transform"]).partition(":")[0].lower() in INVERSES

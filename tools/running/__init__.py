@@ -1,0 +1,1 @@
+"""The work of `liteconv run`: which files, and each image's way through an accelerator."""

@@ -1,0 +1,83 @@
+"""Where images run: on the model, the core, the simulated SoC, or a SoC behind litex_server."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...cores.errors import DesignError, brief
+from ...cores.plan import Plan
+from ...cores.samples import Array
+from ..design import Design
+from ..design.design import planned
+from ..design.fitting import Survey, fitted
+from ..files.atomic import replacing
+from .passes import Accelerator, Hardware
+
+
+def simulated(design: Design, surveys: list[Survey], level: str, vcd: Path | None) -> list[Accelerator]:
+    """The accelerator for each image. All images of one depth share one."""
+    name, request = design.request()
+    groups: dict[Any, list[Survey]] = defaultdict(list)
+    keys = [None if request.given("input") else survey.dtype for survey in surveys]
+    for key, survey in zip(keys, surveys, strict=True):
+        groups[key].append(survey)
+    accelerators = {}
+    for key, group in groups.items():
+        plan = planned(name, fitted(request, group))
+        hardware = None if level == "model" else _simulator(plan, name, level, vcd)
+        accelerators[key] = Accelerator(name, plan, hardware, tiles=level == "soc")
+    return [accelerators[key] for key in keys]
+
+
+def _simulator(plan: Plan, name: str, level: str, vcd: Path | None) -> Hardware:
+    def run(image: Array, waveform: Path | None) -> tuple[Array, int]:
+        if level == "core":
+            from ..simulation import run_core
+
+            return run_core(plan, image, vcd=waveform)
+        from ..soc.run import run_soc
+
+        return run_soc(plan, image, name=name, vcd=waveform)
+
+    def hardware(image: Array) -> tuple[Array, int]:
+        if vcd is None:
+            return run(image, None)
+        with replacing(vcd) as scratch:
+            return run(image, scratch)
+
+    return hardware
+
+
+@contextmanager
+def remote(design: Design, folder: Path, address: dict[str, Any]) -> Iterator[Accelerator]:
+    """The accelerator that `design` names, on the SoC that was built in `folder`."""
+    from ..remote import connect
+
+    with connect(folder, **address) as board:
+        name = design.flags.get("name", board.names[0] if len(board.names) == 1 else None)
+        if name not in board.names:
+            asked = "several accelerators" if name is None else f"no accelerator {brief(name)}"
+            raise DesignError(f"{folder} has {asked}; choose one of {', '.join(board.names)} with --name")
+        unit = board[name]
+        if set(design.flags) - {"name"}:
+            _load(design, unit, folder)
+
+        def hardware(image: Array) -> tuple[Array, int]:
+            return unit(image), unit.cycles
+
+        yield Accelerator(name, unit.plan, hardware, tiles=True)
+
+
+def _load(design: Design, unit: Any, folder: Path) -> None:
+    """Load a programmable accelerator's coefficients. Any other design options must be those built."""
+    from ..files.kernels import find_matrix
+
+    flags = {name: value for name, value in design.flags.items() if name != "name"}
+    if unit.plan.interface.coefficients and set(flags) in ({"kernel"}, {"transform"}):
+        unit.load(find_matrix(*flags.values()))
+    elif design.plan()[1].to_dict() != unit.plan.to_dict():
+        raise DesignError(
+            f"{folder} was built for another design; drop the design options, or build it again"
+        )

@@ -1,0 +1,95 @@
+"""One image through one accelerator: the model, the hardware, their comparison, and the file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...cores.errors import DesignError
+from ...cores.interface import Interface
+from ...cores.plan import Plan
+from ...cores.samples import Array
+from ..errors import ToolError
+from ..files.images import Picture, check_fits, holds_any_type, write_image
+from ..progress import note, step
+from .jobs import Job
+
+Hardware = Callable[[Array], tuple[Array, int]]  # an image in; the result and the clock cycles out
+
+
+@dataclass(frozen=True)
+class Accelerator:
+    """`hardware` is None for the model alone. `tiles` is true if it takes lines longer than the core's."""
+
+    name: str
+    plan: Plan
+    hardware: Hardware | None
+    tiles: bool = False
+
+
+def pass_through(job: Job, picture: Picture, accelerator: Accelerator) -> dict[str, Any]:
+    """Write the result, if the hardware's equals the model's, and return the facts of the run."""
+    plan = accelerator.plan
+    height, width = picture.samples.shape[:2]
+    planes = [picture.samples]
+    if plan.interface.sink.channels == 1 < picture.channels:
+        planes = [picture.samples[..., channel] for channel in range(picture.channels)]
+    try:
+        plan.interface.check_size(width, height, tiled=accelerator.tiles)
+        with step("Computing the exact model"):
+            expected = [plan.compute(plane) for plane in planes]
+    except DesignError as error:
+        raise DesignError(f"{job.source}: {error}") from error
+    shown = expected if holds_any_type(job.target) else [plan.preview(result) for result in expected]
+    written = shown[0] if len(shown) == 1 else np.dstack(shown)
+    alpha = None if picture.alpha is None else _aligned(picture.alpha, written.shape, plan.interface)
+    check_fits(job.target, written, alpha)
+
+    cycles = None
+    if accelerator.hardware:
+        cycles = 0
+        for plane, model in zip(planes, expected, strict=True):
+            result, spent = accelerator.hardware(plane)
+            _compare(result, model, job)
+            cycles += spent
+    write_image(job.target, written, alpha)
+    if shown[0] is not expected[0] and not np.array_equal(shown[0], expected[0]):
+        note(f"note: {job.target} is a picture of the result; .npy or .tif keeps its values")
+    return {
+        "image": str(job.source),
+        "out": str(job.target),
+        "width": width,
+        "height": height,
+        "channels": picture.channels,
+        "input": str(plan.interface.sink.type),
+        "output": str(plan.interface.source.type),
+        "pixels": width * height,
+        "cycles": cycles,
+    }
+
+
+def _compare(result: Array, model: Array, job: Job) -> None:
+    advice = "nothing was written; please report it with this command"
+    if (result.shape, result.dtype) != (model.shape, model.dtype):
+        found, wanted = (f"{array.dtype.name} {array.shape}" for array in (result, model))
+        raise ToolError(f"{job.source}: the hardware gave {found} but the model {wanted}; {advice}")
+    # Floats are compared as bits, which tells the two zeros apart.
+    bits = f"u{model.itemsize}" if model.dtype.kind == "f" else model.dtype
+    wrong = result.view(bits) != model.view(bits)
+    if wrong.any():
+        at = np.unravel_index(wrong.argmax(), wrong.shape)
+        raise ToolError(
+            f"{job.source}: the hardware differs from the model in {wrong.sum()} sample(s), first at row {at[0]}, "
+            f"column {at[1]}, with {result[at]} for {model[at]}; {advice}"
+        )
+
+
+def _aligned(alpha: Array, shape: tuple[int, ...], interface: Interface) -> Array:
+    """Alpha cut or extended to the result's size: evenly for a border, and at the end for whole blocks."""
+    for axis in (0, 1):
+        growth = shape[axis] - alpha.shape[axis]
+        if growth:
+            start = 0 if interface.block else (1 - growth) // 2
+            alpha = alpha.take(np.arange(start, start + shape[axis]), axis, mode="clip")
+    return alpha
