@@ -1,0 +1,31 @@
+# Every target sets up what it needs first: missing system packages, then a virtual environment.
+
+VENV ?= .venv
+BIN := $(VENV)/bin
+export VENV
+
+.PHONY: demo test lint setup setup-dev clean
+
+demo: setup
+	$(BIN)/liteconv run examples/camera.png -o build/demo.png --kernel gaussian:5 --on soc
+
+# The tests of one file stay on one worker, so that they share its builds.
+test: setup-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+
+# mypy does not follow pyproject.toml's mapping of folders to packages, so links repeat it.
+lint: setup-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@mkdir -p build/types/liteconv
+	@for folder in cores firmware soc tools; do ln -sfn ../../../$$folder build/types/liteconv/$$folder; done
+	$(BIN)/mypy -p liteconv
+
+setup:
+	@sh tools/setup.sh
+
+setup-dev:
+	@sh tools/setup.sh dev
+
+clean:
+	rm -rf build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
