@@ -88,7 +88,8 @@ def program(names: Sequence[str] = COMMANDS) -> Any:
             if error.name != f"{__package__}.commands.{name}":
                 raise
             continue
-        register = app.command(name, cls=_Command, epilog=getattr(module, "EXAMPLES", None))
+        examples, settings = getattr(module, "EXAMPLES", None), getattr(module, "CONTEXT", None)
+        register = app.command(name, cls=_Command, epilog=examples, context_settings=settings)
         register(with_shared_options(module.command))
     return typer.main.get_command(app)
 

@@ -98,6 +98,8 @@ def plain_lines(text: str) -> list[Line]:
         line = re.sub(" ?%", "%", line) if _PERCENTAGES.search(line) else line.partition("%")[0]
         if line.strip():
             lines.append(Line(number, line.rstrip(" ")))
+    if any(re.fullmatch(r"\w++ =", line.text) for line in lines):  # MATLAB's answer, and not what was typed
+        return [line for line in lines if not line.text.startswith(">>")]
     return lines
 
 
@@ -125,7 +127,11 @@ def reshaped(numbers: Sequence[Number], columns: int) -> Matrix:
 
 def scaled(matrix: Matrix, factor: Number) -> Matrix:
     rows = tuple(tuple(value * factor.value for value in row) for row in matrix.rows)
-    return Matrix(rows, matrix.exact and factor.exact)
+    # MATLAB displays 1234 as `1.0e+03 * 1.2340`, where the decimal alone would stand for a real number.
+    exact = (matrix.exact and factor.exact) or all(
+        Number.decimal(value).exact for row in rows for value in row
+    )
+    return Matrix(rows, exact)
 
 
 def inverse(number: Number) -> Number:

@@ -23,8 +23,8 @@ def is_number(text: str) -> bool:
 
 def parse_number(text: str, what: str = "a coefficient") -> Number:
     """Read `3`, `-0.375`, `1.5e-3`, `1/16`, `1/2^8` or `25%`. `what` names the value in errors."""
-    plain = plain_text(text[: 4 * _MAX_DIGITS]).strip()
-    if power := _POWER.search(plain):
+    plain = plain_text(text).strip()
+    if power := _POWER.search(plain, max(len(plain) - 12, 0)):
         base, exponent = int(power[1]), int(power[2])
         before = plain[: power.start()]
         if before in ("", "-", "+"):

@@ -18,7 +18,8 @@ Value = Number | Matrix
 _WRAPPERS = r"array|asarray|matrix|Matrix|tensor|double|single|u?int(?:8|16|32|64)|float(?:16|32|64)?"
 _NUMPY = r"\b(?:np|numpy|torch|sp|sympy)\."
 _START = re.compile(
-    rf"[-+*/.^ 0-9()]{{0,80}}?(?:(?:{_NUMPY})?(?:{_WRAPPERS}|ones|outer) ?\(|[\[{{](?! ?[0-9]+ ?[x*] ?[0-9]+ ?\]))"
+    rf"[-+*/.^ 0-9()]{{0,80}}?(?:(?:{_WRAPPERS}|ones|outer) ?\("
+    r"|[\[{](?! ?[0-9]+ ?[x*] ?[0-9]+ ?\]))"  # but not a title's [3x3]
     r"|(?:[-/0-9 *]{1,20})?\( ?(?:\(|[-+]?[0-9.]++[ ,;])"
 )
 _TARGET = re.compile(r"(?:>>>? ?|Out ?\[[0-9]+\]: ?)?(?:[A-Za-z_][\w .:*<>,\[\]()]{0,80}? ?=|\w{1,40}:)? ?")

@@ -19,7 +19,11 @@ _SETTING = re.compile(
     rf" ?(scale|scaling|factor|gain|offset|bias|shift|norm\w*+)[ :=,;\t]++{_VALUE}[ ,;\t]*+", re.IGNORECASE
 )
 _COLUMNS = re.compile(r" ?Columns? [0-9]+(?: (?:through|and|to) [0-9]+)?:?")
-_NOT_FINITE = re.compile(rf"[-+]?(?:nan|inf|infinity)|{SPREADSHEET_ERROR}", re.IGNORECASE)
+# What programs write in place of a number. A spreadsheet turns 1/16 and 1.9 into dates.
+_SPOILT = re.compile(
+    rf"[-+]?(?:nan|inf|infinity)|{SPREADSHEET_ERROR}|[0-9]{{1,2}}[-./] ?\w{{3}}|[a-z]{{3}}[- ][0-9]{{2}}",
+    re.IGNORECASE,
+)
 _DIGITS = re.compile(r"[-+]? ?[.,]?[0-9][-+0-9.,/_' eE%]*+")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ".,"}
 
@@ -84,7 +88,7 @@ def _is_row(line: Line) -> bool:
 
 
 def _is_numeric(cell: str) -> bool:
-    return bool(_DIGITS.fullmatch(cell) or is_number(cell) or _NOT_FINITE.fullmatch(cell))
+    return bool(_DIGITS.fullmatch(cell) or is_number(cell) or _SPOILT.fullmatch(cell))
 
 
 def _read_block(lines: list[Line], spreadsheet: bool) -> Matrix:
@@ -204,15 +208,16 @@ def _without_labels(rows: list[Row]) -> list[Row]:
     rows = [Row(row.line, row.cells[used[0] : used[-1] + 1]) for row in rows]
     head, body = rows[0], rows[1:]
     labels = [row.cells[0] if row.cells else "" for row in rows]
-    if body and not _is_numeric(labels[0]) and _counts(head.cells[1:]) and len(head.cells) > 2:
-        if _counts(labels[1:]) or (not labels[0] and not any(map(_is_numeric, labels))):
+    if body and len(head.cells) > 2 and not _is_numeric(labels[0]) and _counts(head.cells[1:]):
+        labels = labels[1:] if _counts(labels[1:]) or not labels[0] else labels
+        if _counts(labels) or (len(labels) == len(body) and not any(map(_is_numeric, labels))):
             return [Row(row.line, row.cells[1:]) for row in body]
     if body and len(head.cells) > 1 and all(label and not _is_numeric(label) for label in labels):
         return [Row(row.line, row.cells[1:]) for row in rows]
-    if len(body) == len(head.cells) > 2 and head.cells[0] == "0" and _counts(head.cells):
+    if len(body) > 1 and head.cells[:1] == ["0"] and _counts(head.cells):
         if _counts(labels[1:]) and all(len(row.cells) == len(head.cells) + 1 for row in body):
             return [Row(row.line, row.cells[1:]) for row in body]
-        if re.search("[,\t]", head.line.text):
+        if len(body) == len(head.cells) > 2 and re.search("[,\t]", head.line.text):
             raise head.line.error(
                 "the first row may number the columns; delete it, or put the matrix in [ ] to keep it"
             )

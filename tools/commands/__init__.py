@@ -1,4 +1,4 @@
-"""One module for each command, with a function `command` and perhaps a text `EXAMPLES`.
+"""One module for each command, with a function `command` and perhaps `EXAMPLES` and Typer's `CONTEXT`.
 
 `command` declares its options as Typer does. Every command gains `--json`, and one with a parameter
 `design: Design` gains all the design options in its place. Results go through `report`.

@@ -41,7 +41,7 @@ _PACKAGES = {
     "pythondata-cpu-vexriscv": (_SOC, None),
     "litex-boards": ("build", "boards"),
     "liteeth": ("build", "boards"),
-    "ortools": ("mcm --method ilp", "ilp"),
+    "ortools": ("--method ilp or hybrid", "ilp"),
     "matplotlib": ("bench", "bench"),
     "da4ml": ("bench", "bench"),
 }

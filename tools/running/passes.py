@@ -80,8 +80,8 @@ def _compare(result: Array, model: Array, job: Job) -> None:
     if wrong.any():
         at = np.unravel_index(wrong.argmax(), wrong.shape)
         raise ToolError(
-            f"{job.source}: the hardware differs from the model in {wrong.sum()} sample(s), first at row {at[0]}, "
-            f"column {at[1]}, with {result[at]} for {model[at]}; {advice}"
+            f"{job.source}: the hardware differs from the model in {wrong.sum()} sample(s), "
+            f"first at row {at[0]}, column {at[1]}, with {result[at]} for {model[at]}; {advice}"
         )
 
 
