@@ -170,3 +170,20 @@ def select(index: Value, choices: Sequence[Value]) -> Value:
         ]
         bit += 1
     return level[0]
+
+
+def exceeds(word: Word, limit: int) -> Value:
+    """word > limit, as gates: against a constant, they are smaller and faster than a carry chain."""
+    if not word.low <= limit < word.high:
+        return C(int(limit < word.low), 1)
+    width = len(word)
+    result = None
+    for index in range(width):
+        bit, limit_bit = word.field(index, 1), limit >> index & 1
+        if word.signed and index == width - 1:
+            bit, limit_bit = ~bit, 1 - limit_bit
+        if result is not None:
+            result = bit & result if limit_bit else bit | result
+        elif not limit_bit:
+            result = bit
+    return result

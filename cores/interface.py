@@ -77,14 +77,22 @@ class Interface:
 
     def check_size(self, width: int, height: int, *, tiled: bool = False) -> None:
         """Refuse an image that the core cannot take. A host that cuts tiles may exceed `max_width`."""
+        self.check_frame(width, height, self.min_size)
         size = f"the image is {width}x{height}"
-        if max(width, height) > MAX_FRAME:
-            raise DesignError(f"{size}, past the limit of {MAX_FRAME} pixels each way; crop it")
         if self.fixed_size and (width, height) != self.fixed_size:
             fixed = "x".join(map(str, self.fixed_size))
             raise DesignError(f"{size} but the core is built for {fixed} only; change --size")
-        if width < self.min_size[0] or height < self.min_size[1]:
-            least = "x".join(map(str, self.min_size))
-            raise DesignError(f"{size} but this design needs {least} or more; use a larger image")
         if width > self.max_width and not tiled:
             raise DesignError(f"{size} but the core's lines hold {self.max_width}; raise --max-width")
+
+    @staticmethod
+    def check_frame(width: int, height: int, least: tuple[int, int] = (1, 1)) -> None:
+        """Refuse an image that is past the limit, or smaller than `least`."""
+        size = f"the image is {width}x{height}"
+        if max(width, height) > MAX_FRAME:
+            raise DesignError(f"{size}, past the limit of {MAX_FRAME} pixels each way; crop it")
+        if width < least[0] or height < least[1]:
+            raise DesignError(
+                f"{size} but this design needs {least[0]}x{least[1]} or more; "
+                f"use a larger image, or a border other than valid"
+            )

@@ -71,6 +71,14 @@ class Plan(ABC):
         """Turn the array that came out of the core into the user's result."""
         return result
 
+    def respond(self, frame: Array) -> Array:
+        """What comes out of the core for what goes in: `compute` without `prepare` and `finish`."""
+        return self.compute(frame)
+
+    def formula(self) -> str:
+        """What the core computes and how its beats are laid out, in a few lines of Markdown."""
+        return ""
+
     def preview(self, result: Array) -> Array:
         """The form of `result` to write in a picture file, as opposed to an array file."""
         return result

@@ -1,0 +1,1 @@
+"""What a 2-D filter computes, and the plan that builds it."""

@@ -191,7 +191,7 @@ class Analysis:
         return Response(weights, *self._span(rest, constant))
 
 
-def deviation(graph: Graph, output: int, expected: Mapping[Tap, Weight]) -> tuple[Weight, Weight]:
+def deviation(graph: Graph, output: int, expected: Mapping[Tap, int]) -> tuple[int, int]:
     """Bounds, over all inputs, on an output minus Σ expected · tap."""
     response = graph.analysis.responses[output]
     low, high = response.low, response.high
@@ -199,10 +199,10 @@ def deviation(graph: Graph, output: int, expected: Mapping[Tap, Weight]) -> tupl
         if excess := response.weights.get(tap, 0) - expected.get(tap, 0):
             ends = [excess * end for end in graph.analysis.ranges[graph.inputs[tap[0]]]]
             low, high = low + min(ends), high + max(ends)
-    return low, high
+    return math.ceil(low), math.floor(high)
 
 
-def prove(graph: Graph, expected: Sequence[Mapping[Tap, Weight]]) -> None:
+def prove(graph: Graph, expected: Sequence[Mapping[Tap, int]]) -> None:
     """Show that each output equals Σ weight · tap for all inputs. A tap is (input, lines, samples ago)."""
     if len(expected) != len(graph.outputs):
         raise ProofError(f"the graph has {len(graph.outputs)} outputs, not {len(expected)}")

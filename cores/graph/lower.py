@@ -1,9 +1,9 @@
 """From a circuit to Migen."""
 
-from migen import Case, If, Memory, Mux, Signal
-from migen.fhdl.specials import READ_FIRST
+from migen import Case, Signal
 
 from ..arithmetic import Pipeline, Value, Word, pattern
+from ..line_memory import LineMemory, LinePosition
 from ..samples import bits_for
 from .circuit import LINE_ADVANCE, RAM_LATENCY, Circuit
 from .nodes import Input, Line, Product, Sum, Table, Term
@@ -28,7 +28,7 @@ class GraphModule(Pipeline):
         self._line_length = line_length
         self._taps: list[list[Word]] = []  # each node's value, then its copies one, two... clocks later
         self._actives = [self.active]
-        self._positions: dict[int, Value] = {}
+        self._positions: dict[int, LinePosition] = {}
         for index in range(len(circuit.graph.nodes)):
             self._taps.append([self._node(index)])
         self.outputs = [self._output(term) for term in circuit.graph.outputs]
@@ -73,27 +73,16 @@ class GraphModule(Pipeline):
         return self._line(words[0], self._circuit.stages[index], name)
 
     def _line(self, word: Word, stage: int, name: str) -> Word:
-        memory = Memory(len(word), max(self._line_length, 2), name=name + "_line")
-        write = memory.get_port(write_capable=True, mode=READ_FIRST)
-        read = memory.get_port(has_re=True, mode=READ_FIRST)
-        self.specials += memory, write, read
-        self.comb += [
-            write.adr.eq(self._position(stage + LINE_ADVANCE)),
-            write.dat_w.eq(word.bits),
-            write.we.eq(self.ce & self._active(stage + LINE_ADVANCE)),
-            read.adr.eq(self._position(stage - RAM_LATENCY)),
-            read.re.eq(self.ce),
-        ]
-        return self.hold(Word(read.dat_r, word.low, word.high), name=name)
+        writer, reader = self._position(stage + LINE_ADVANCE), self._position(stage - RAM_LATENCY)
+        memory = LineMemory(word.bits, self.ce, writer, reader, name + "_line")
+        self.submodules += memory
+        return Word(memory.output, word.low, word.high)
 
-    def _active(self, stage: int) -> Value:
+    def _position(self, stage: int) -> LinePosition:
+        """The place in its line of the sample that is now in `stage`."""
         while len(self._actives) <= stage:
             self._actives.append(self.register(self._actives[-1], "active", reset=True))
-        return self._actives[stage]
-
-    def _position(self, stage: int) -> Value:
-        """The place in its line of the sample that is now in `stage`."""
         if stage not in self._positions:
-            position = self._positions[stage] = Signal(max=max(self._line_length, 2), name="position")
-            self.sync += If(self.ce, position.eq(Mux(self._active(stage), position + 1, 0)))
+            self._positions[stage] = LinePosition(self._line_length, self.ce, self._actives[stage])
+            self.submodules += self._positions[stage]
         return self._positions[stage]

@@ -1,0 +1,120 @@
+"""From an exact sum to an output sample: scale, offset, round and saturate, in NumPy and in gateware."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from migen import Cat, Mux
+
+from ..arithmetic import Pipeline, Value, Word, exceeds, pattern
+from ..samples import Array, SampleType
+
+ROUNDINGS = ("half-even", "half-up", "floor")
+
+
+@dataclass(frozen=True)
+class Finisher:
+    """saturate(round(scale · sum + offset)). `scale` is 1/n for integer outputs, and 2**n for floats."""
+
+    output: SampleType
+    scale: Fraction = Fraction(1)
+    offset: Fraction = Fraction(0)
+    round: str = "half-even"
+    clamp: tuple[int, int] | None = None
+
+    @property
+    def limits(self) -> tuple[int, int]:
+        return self.clamp or (self.output.low, self.output.high)
+
+    @property
+    def divisor(self) -> int:
+        return self.scale.denominator
+
+    @property
+    def bias(self) -> int:
+        """Every mode is floor((sum + bias) / divisor), but for half-even's ties."""
+        return math.floor(self._exact_bias)
+
+    @property
+    def _exact_bias(self) -> Fraction:
+        return (self.offset + Fraction(self.round != "floor", 2)) * self.divisor
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether a remainder of zero means a tie, whose result then loses its lowest bit."""
+        return self.round == "half-even" and self._exact_bias.denominator == 1
+
+    def rounded(self, total: int) -> int:
+        """One result before saturation."""
+        quotient, remainder = divmod(total + self.bias, self.divisor)
+        return quotient & ~1 if self.has_ties and not remainder else quotient
+
+    def apply(self, sums: Array) -> Array:
+        if self.output.kind == "f":
+            from ..floats import to_float
+
+            shift, bias, exponent = self._float_terms()
+            return to_float((_roomy(sums, shift, bias) << shift) + bias, exponent, self.output)
+        totals = _roomy(sums, 0, max(abs(self.bias), self.divisor, *map(abs, self.limits))) + self.bias
+        results = totals // self.divisor
+        if self.has_ties:
+            results -= results & (results * self.divisor == totals)
+        return np.minimum(np.maximum(results, self.limits[0]), self.limits[1]).astype(self.output.dtype)
+
+    def _float_terms(self) -> tuple[int, int, int]:
+        """The result is ((sum << shift) + bias) · 2**exponent."""
+        offset = self.offset / self.scale
+        shift = offset.denominator.bit_length() - 1
+        exponent = self.scale.numerator.bit_length() - self.scale.denominator.bit_length()
+        return shift, offset.numerator, exponent - shift
+
+    def build(self, pipeline: Pipeline, total: Word) -> tuple[Value, int]:
+        """Add the gateware to `pipeline`. Return the output's bits, and how many clocks it takes."""
+        if self.output.kind == "f":
+            from ..floats.normaliser import normalise
+
+            shift, bias, exponent = self._float_terms()
+            if bias:
+                total = pipeline.hold(pipeline.add([(1 << shift, total)], bias, name="biased"), name="biased")
+            bits, clocks = normalise(pipeline, total, exponent, self.output)
+            return bits, clocks + bool(bias)
+        from .divider import divide
+
+        quotient, exact, clocks = divide(pipeline, total, self.bias, self.divisor, self.has_ties)
+        if self.has_ties:
+            quotient = clear_lowest_bit(pipeline, quotient, exact)
+        bits, more = saturate(pipeline, quotient, self.limits, self.output.bits)
+        return bits, clocks + more
+
+    def latency(self, low: int, high: int) -> int:
+        return self.build(Pipeline(), Word.new(low, high, "sum"))[1]
+
+
+def clear_lowest_bit(pipeline: Pipeline, word: Word, condition: Value) -> Word:
+    """`word`, made even if `condition`: this turns rounding half up into rounding half to even."""
+    low, high = word.low & ~1, word.high
+    width = len(Word.new(low, high, "even"))
+    return pipeline.named(
+        Cat(word.field(0, 1) & ~condition, word.field(1, max(width - 1, 1))), low, high, "even"
+    )
+
+
+def saturate(pipeline: Pipeline, word: Word, limits: tuple[int, int], bits: int) -> tuple[Value, int]:
+    """`word` held within `limits`, as `bits` bits, and the clocks taken: none if it cannot leave them."""
+    low, high = limits
+    result = pipeline.wire(word.fit(bits), "unsaturated", bits)
+    if low <= word.low and word.high <= high:
+        return result, 0
+    result = pipeline.register(result, "unsaturated")
+    if word.high > high:
+        result = Mux(pipeline.register(exceeds(word, high), "too_high", 1), pattern(high, bits), result)
+    if word.low < low:
+        result = Mux(pipeline.register(exceeds(word, low - 1), "high_enough", 1), result, pattern(low, bits))
+    return pipeline.register(result, "saturated", bits), 2
+
+
+def _roomy(sums: Array, shift: int, constant: int) -> Array:
+    """`sums` in a type in which shifting them and adding `constant` cannot overflow."""
+    largest = max(-int(sums.min()), int(sums.max()), 1) << shift
+    return sums.astype(np.int64 if largest + 2 * abs(constant) < 1 << 62 else object)

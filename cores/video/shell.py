@@ -1,0 +1,93 @@
+"""The whole video core around any fixed-latency body."""
+
+from migen import Cat, If, Mux, Signal
+
+from ..arithmetic import Pipeline, Value
+from ..core import Core
+from ..interface import BeatFormat, Interface
+from .columns import Columns
+from .framer import Framer
+from .geometry import Geometry
+from .padder import Padder, border_pixel
+from .queue import OutputQueue
+
+
+class Body(Pipeline):
+    """The arithmetic inside the shell. It knows nothing of video. Subclasses set `results` and `latency`.
+
+    columns  in: [lane][row], each a whole pixel; the top row and the leftmost lane come first.
+    active   in: the columns belong to a padded line. Only line delays need it.
+    results  out: a whole output pixel for each lane, `latency` enabled clocks after the window's last column.
+    """
+
+    results: list[Value]
+    latency: int
+
+    def __init__(self, geometry: Geometry, sink: BeatFormat) -> None:
+        super().__init__()
+        self.active = Signal(name="active")
+        self.columns = [
+            [Signal(sink.pixel_bits, name=f"lane{lane}_row{row}") for row in range(geometry.body_rows)]
+            for lane in range(geometry.lanes)
+        ]
+        self._sample_bits = sink.type.bits
+
+    def samples(self, channel: int) -> list[Value]:
+        """One channel of `columns`, lane by lane and top row first: the order of a graph's inputs."""
+        low = channel * self._sample_bits
+        return [pixel[low : low + self._sample_bits] for column in self.columns for pixel in column]
+
+
+class VideoCore(Core):
+    """Framer → left and right borders → line buffers → body → output queue, all on one clock enable.
+
+    `framer.accepted`, `framer.idle` and `framer.start` tell a programmable body when frames begin.
+    """
+
+    def __init__(self, interface: Interface, geometry: Geometry, body: Body) -> None:
+        super().__init__(interface)
+        sink, source = interface.sink, interface.source
+        border = border_pixel(geometry.window.border_value, sink.type.bits, sink.channels)
+        framer = Framer(geometry, self.sink, (self.width, self.height) if interface.sized else None)
+        padder = Padder(geometry, framer, border)
+        columns = Columns(geometry, framer, padder, border)
+        flags = Pipeline(framer.ce)
+        queue = OutputQueue(source.bits + 2)
+        self.framer, self.body = framer, body
+        self.submodules += framer, padder, columns, body, flags, queue
+        self.comb += [body.ce.eq(framer.ce), body.active.eq(columns.active)]
+        for inputs, pixels in zip(body.columns, columns.columns, strict=True):
+            self.comb += [port.eq(pixel) for port, pixel in zip(inputs, pixels, strict=True)]
+
+        # Lines never touch, so a result with none behind it ends its line.
+        coming = flags.delay(columns.results, body.latency, "result_valid", reset=True)
+        valid = flags.register(coming, "result_valid", reset=True)
+        eol = flags.wire(~coming, "result_eol", 1)
+        last = eol & flags.delay(columns.final, body.latency + 1, "result_final")
+        results = body.results[:1]
+        for lane in range(1, geometry.lanes):
+            unused = flags.register(_unused(geometry, framer.spare, lane), "lane_is_spare", 1)
+            results.append(flags.wire(Mux(eol & unused, 0, body.results[lane]), "masked", source.pixel_bits))
+
+        between_frames = Signal(name="between_frames", reset=1)
+        self.sync += [
+            framer.done.eq(queue.push & last),
+            If(self.source.valid & self.source.ready, between_frames.eq(self.source.last)),
+        ]
+        self.comb += [
+            framer.go.eq(queue.room),
+            self.error.eq(framer.error),
+            queue.push.eq(framer.ce & valid),
+            queue.data_in.eq(Cat(*results, eol, last)),
+            queue.ready.eq(self.source.ready),
+            self.source.valid.eq(queue.valid),
+            self.source.first.eq(between_frames),
+            Cat(self.source.data, self.source.eol, self.source.last).eq(queue.data),
+        ]
+
+
+def _unused(geometry: Geometry, spare: Value, lane: int) -> Value:
+    """Whether `lane` is empty in an output line's last beat, given the input's spare lanes."""
+    growth, lanes = geometry.window.horizontal.growth, geometry.lanes
+    cases = [spare == count for count in range(lanes) if lane >= lanes - (count - growth) % lanes]
+    return Cat(*cases) != 0

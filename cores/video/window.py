@@ -1,0 +1,75 @@
+"""Where a kernel lies on a frame, and what it sees beyond the edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..samples import Array
+
+BORDERS = ("reflect101", "reflect", "replicate", "constant", "valid", "full")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One direction of a window: `size` taps, on a frame padded by `before` and `after` pixels."""
+
+    size: int
+    before: int
+    after: int
+    border: str
+
+    @property
+    def growth(self) -> int:
+        return self.before + self.after - (self.size - 1)
+
+    def source(self, index: int, length: int) -> int | None:
+        """Which of `length` pixels stands at `index`, or None for the border value."""
+        if 0 <= index < length:
+            return index
+        if self.border == "replicate":
+            return 0 if index < 0 else length - 1
+        if self.border == "reflect":
+            index %= 2 * length
+            return min(index, 2 * length - 1 - index)
+        if self.border == "reflect101":
+            period = max(2 * length - 2, 1)
+            return min(index % period, -index % period)
+        return None
+
+    def sources(self, length: int) -> Array:
+        """`source` for each pixel of the padded frame, with -1 for the border value."""
+        found = (self.source(index, length) for index in range(-self.before, length + self.after))
+        return np.array([-1 if index is None else index for index in found], dtype=np.intp)
+
+
+@dataclass(frozen=True)
+class Window:
+    rows: int
+    columns: int
+    anchor: tuple[int, int]  # row, column
+    border: str = "reflect101"
+    border_value: int = 0
+
+    def _axis(self, size: int, anchor: int) -> Axis:
+        pads = {"valid": (0, 0), "full": (size - 1, size - 1)}.get(self.border, (anchor, size - 1 - anchor))
+        return Axis(size, *pads, self.border)
+
+    @property
+    def vertical(self) -> Axis:
+        return self._axis(self.rows, self.anchor[0])
+
+    @property
+    def horizontal(self) -> Axis:
+        return self._axis(self.columns, self.anchor[1])
+
+    @property
+    def min_size(self) -> tuple[int, int]:
+        return (self.columns, self.rows) if self.border == "valid" else (1, 1)
+
+    def pad(self, plane: Array) -> Array:
+        """An H×W plane with its borders."""
+        rows, columns = self.vertical.sources(plane.shape[0]), self.horizontal.sources(plane.shape[1])
+        padded = plane[rows][:, columns]
+        padded[rows < 0] = self.border_value
+        padded[:, columns < 0] = self.border_value
+        return padded
