@@ -16,7 +16,7 @@ from .search import optimal, shallow_values
 from .tables import Lut, all_tables, chunks, levels, luts, table_choices, tree_cost, with_tables
 
 _MOST_OPTIONS = 60_000  # ways to make a value, in one program; more would take over a gigabyte
-_MOST_HYBRID_OPTIONS = 2_500  # fewer still, as a solved part of this program beats an unsolved whole
+_MOST_HYBRID_OPTIONS = 800  # fewer still, as a solved part of this program beats an unsolved whole
 _STEPS_PER_UNIT = 1_500_000  # of the solver's deterministic time
 
 Options = dict[tuple[int, int], list[Priced]]  # the nodes that can make each (stage, value)
@@ -72,11 +72,19 @@ def _solve(
             size //= 2
     except OutOfBudget:
         options = None
-    floor = 0 if tables else problem.lower_bound
+    floor = _table_floor(problem) if tables else problem.lower_bound
     if options is None:
         return None, floor
     found, bound = _Program(problem, options, tables).solve(budget)
     return found, bound if complete else floor
+
+
+def _table_floor(problem: Problem) -> float:
+    """Each target takes a node or a tree of its own. With a single chunk there is no tree, only LUTs."""
+    if len(chunks(problem, 1)) == 1:
+        return 0
+    # Either ends in a register about as wide as the product.
+    return sum((problem.width(target) - 1) * problem.prices.register for target in problem.targets)
 
 
 def _options(problem: Problem, stages: list[set[int]], budget: Budget, most: int) -> Options | None:

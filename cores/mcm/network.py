@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import whole
 from .operations import Operand, Operation
+
+_MOST_STAGES = 16
+_MOST_SHIFT = 80
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,28 @@ class Node:
         data["right_shift"] = self.operation.right_shift
         data["terms"] = [term._asdict() for term in self.operation.terms]
         return data | ({"span": self.span} if self.span > 1 else {})
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Node":
+        """Only sizes are checked here. The circuit is proved as a whole when it is built."""
+        stage = whole("a node's stage", data["stage"], 1, _MOST_STAGES)
+        value = whole("a node's value", data["value"], 1, 1 << _MOST_SHIFT)
+        if table := data.get("table"):
+            span = stage - whole("a table's source stage", table["source_stage"], 0, stage - 1)
+            source = Operation((Operand(table["source"], 0, 1),))
+            return cls(stage, value, source, span, whole("a table's inputs", table["chunk_bits"], 1, 6))
+        terms = tuple(
+            Operand(
+                term["value"],
+                whole("a shift", term["shift"], 0, _MOST_SHIFT),
+                whole("a sign", term["sign"], -1, 1),
+            )
+            for term in data["terms"]
+        )
+        operation = Operation(terms, whole("a right shift", data["right_shift"], 0, _MOST_SHIFT))
+        if sum(term.total for term in terms) != value << operation.right_shift:
+            raise ValueError(f"the terms of node {value} do not add up to it")
+        return cls(stage, value, operation, whole("a node's span", data.get("span", 1), 1, stage))
 
 
 @dataclass(frozen=True)

@@ -85,18 +85,22 @@ class Problem:
             return width * prices.register * self.registered(stage)
         return prices.adder_bits(width if prices.literal else self.input_bits, width, self.registered(stage))
 
+    def cost(self, node: Node) -> float:
+        """What an adder, a register or a shift register costs."""
+        width = self.width(node.value)
+        if node.span > 1:
+            return width * (self.prices.shift_register or 0)
+        widths = [self.width(term.value) for term in node.operation.terms]
+        return self.prices.node(node.operation, widths, width, self.registered(node.stage))
+
     def node(self, stage: int, value: int, sources: tuple[int, ...]) -> Priced:
         """The cheapest node that makes `value` from `sources`, which must be able to."""
         key = stage, value, sources
         if key not in self._priced:
             if len(self._priced) > _REMEMBERED:
                 self._priced.clear()
-            width, registered = self.width(value), self.registered(stage)
-            cost, operation = min(
-                (self.prices.node(way, [self.width(t.value) for t in way.terms], width, registered), way)
-                for way in ways(value, sources, self.limit)
-            )
-            self._priced[key] = cost, Node(stage, value, operation)
+            nodes = (Node(stage, value, way) for way in ways(value, sources, self.limit))
+            self._priced[key] = min(((self.cost(node), node) for node in nodes), key=lambda priced: priced[0])
         return self._priced[key]
 
     def cheapest(self, stage: int, value: int, choices: Iterable[tuple[int, ...]]) -> Priced | None:
@@ -112,9 +116,10 @@ class Problem:
 
     def carried(self, stage: int, value: int, since: int) -> Priced | None:
         """A shift register that brings `value` from stage `since`, if there can be one."""
-        if not self.shift_registers or self.prices.shift_register is None or self.clocks(since, stage) < 2:
+        if not self.shift_registers or self.clocks(since, stage) < 2:
             return None
-        return self.width(value) * self.prices.shift_register, Node.carrying(stage, value, stage - since)
+        node = Node.carrying(stage, value, stage - since)
+        return self.cost(node), node
 
     def network(self, nodes: Iterable[Priced], ends: Iterable[tuple[int, int]] | None = None) -> Network:
         """The network of those of `nodes` that are needed by the keys `ends`: by default, the targets."""

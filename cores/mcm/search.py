@@ -1,4 +1,4 @@
-"""The dedicated exact search: subsets for the early stages, a cover for the last but one, deepening on cost."""
+"""The exact search: subsets for the early stages and a cover for the last but one, deepening on cost."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress

@@ -1,0 +1,35 @@
+"""The fully transposed filter of Kumm et al. (2013).
+
+One multiplier block takes each pixel as it arrives, and a chain of adders and delays sums its products.
+The line delays between the kernel's rows hold wide partial sums, which is this architecture's price.
+"""
+
+from ..graph import GraphBuilder, Term
+from ..mcm.lower import add_multiples
+from ..mcm.methods import METHODS
+from .datapath import Datapath, Request
+
+VARIANTS = {"method": METHODS}
+
+_STEPS = 5_000_000  # for the block's search, which is a few seconds
+
+
+def design(request: Request) -> Datapath:
+    builder = GraphBuilder()
+    (pixel,) = request.rows(builder, 1)
+    products = add_multiples(
+        builder,
+        pixel,
+        (weight for row in request.kernel for weight in row),
+        span=(request.input.low, request.input.high),
+        family=request.family,
+        method=request.variant["method"],
+        steps=_STEPS,
+    )
+    total: Term | None = None
+    for row in request.kernel:
+        terms = [products[weight].delayed(age) for age, weight in enumerate(reversed(row)) if weight]
+        above = [] if total is None else [builder.line(total)]
+        if terms or above:
+            total = builder.add(*above, *([builder.sum(terms)] if terms else []))
+    return request.datapath(builder.finish([builder.sum([total])]), raster=True)

@@ -1,0 +1,144 @@
+"""The circuit for a multiplier block."""
+
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+from migen import Signal
+
+from ..core import Core
+from ..errors import DesignError, whole
+from ..graph import Circuit, GraphModule, prove
+from ..graph.draw import draw
+from ..interface import BeatFormat, Interface
+from ..limits import MAX_LANES
+from ..plan import Plan
+from ..samples import Array
+from ..verilog import to_verilog
+from .block import MultiplierBlock
+from .core import BlockCore, core_latency
+from .lower import block_circuit
+from .network import Network, Node
+from .problem import Problem
+from .settings import Settings
+from .tables import with_tables
+
+
+@dataclass(frozen=True)
+class BlockPlan(Plan):
+    """`network` is the optimiser's result, and no network of its method costs less than `lower_bound`."""
+
+    kind = "constants"
+
+    block: MultiplierBlock
+    settings: Settings
+    network: Network
+    lower_bound: float
+    lanes: int = 1
+
+    @property
+    def cost(self) -> float:
+        return _plain(self.network.cost)
+
+    @property
+    def optimal(self) -> bool:
+        """True only if proved."""
+        return self.lower_bound >= self.network.cost
+
+    @property
+    def problem(self) -> Problem:
+        return self.settings.problem(self.block.constants, self.block.input)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        circuit = block_circuit(self.problem, self.network, self.block.constants)
+        prove(circuit.graph, [{(0, 0, 0): constant} for constant in self.block.constants])
+        return circuit
+
+    @property
+    def interface(self) -> Interface:
+        block = self.block
+        return Interface(
+            BeatFormat(block.input, 1, self.lanes), BeatFormat(block.output, len(block.constants), self.lanes)
+        )
+
+    def core(self) -> Core:
+        return BlockCore(self.interface, self.circuit, self.block.finisher)
+
+    def datapath_verilog(self, name: str = "conv", printer: str = "liteconv") -> str:
+        """The block alone: `clk`, `ce`, `x`, and its full products `y0`, `y1`... `datapath_latency` later."""
+        if self.lanes > 1:
+            raise DesignError("a bare multiplier block takes one sample a clock; drop --pixels-per-clock")
+        module = GraphModule(self.circuit)
+        ports = {"ce": module.ce, "x": Signal((self.block.input.bits, self.block.input.signed))}
+        module.comb += module.inputs[0].bits.eq(ports["x"])
+        for number, word in enumerate(module.outputs):
+            ports[f"y{number}"] = Signal((len(word), word.signed))
+            module.comb += ports[f"y{number}"].eq(word.bits)
+        return to_verilog(module, ports, name, printer=printer, clock="clk", reset=None)
+
+    def picture(self) -> str:
+        """The graph as SVG."""
+        return draw(self.circuit, f"{self.settings.method}: {self.cost} {self.problem.prices.unit}")
+
+    def compute(self, image: Array) -> Array:
+        return self.block.compute(image)
+
+    def formula(self) -> str:
+        constants = ", ".join(map(str, self.block.constants))
+        return (
+            f"Each sample gives its products with {constants}, as {self.block.output}: one channel for each, "
+            "the first in the low bits. Each beat in gives one beat out, with its `tuser` and `tlast`."
+        )
+
+    def facts(self) -> dict[str, Any]:
+        return {
+            "arch": "mcm",
+            "constants": list(self.block.constants),
+            "method": self.settings.method,
+            "cost_model": self.settings.cost,
+            "cost": self.cost,
+            "optimal": self.optimal,
+            "lower_bound": _plain(self.lower_bound),
+            "stages": self.network.stages,
+            "latency": core_latency(self.circuit, self.block.finisher),
+            "datapath_latency": self.circuit.latency,
+            "adders": self.circuit.graph.adders * self.lanes,
+            "multipliers": 0,
+            "memory_bits": 0,
+            "max_error": 0,
+        }
+
+    def hardware_state(self) -> dict[str, Any]:
+        return {
+            "constants": list(self.block.constants),
+            "input": str(self.block.input),
+            "output": str(self.block.output),
+            "pixels_per_clock": self.lanes,
+            "settings": asdict(self.settings),
+            "nodes": [node.to_dict() for node in self.network.nodes],
+        }
+
+    def state(self) -> dict[str, Any]:
+        return self.hardware_state() | {"lower_bound": _plain(self.lower_bound)}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> Self:
+        block = MultiplierBlock(state["constants"], input=state["input"], output=state["output"])
+        settings = Settings(**state["settings"])
+        nodes = [Node.from_dict(entry) for entry in state["nodes"]]
+        problem = replace(
+            settings.problem(block.constants, block.input), last_stage=Network(tuple(nodes), 0).stages
+        )
+        adders = tuple(node for node in nodes if node.kind != "table")
+        tables = (node for node in nodes if node.kind == "table")
+        network = with_tables(problem, Network(adders, sum(map(problem.cost, adders))), tables)
+        lanes = whole("pixels-per-clock", state["pixels_per_clock"], 1, MAX_LANES)
+        plan = cls(block, settings, network, float(state["lower_bound"]), lanes)
+        _ = plan.circuit  # its proof refuses a damaged file now, and not when the core is built
+        return plan
+
+
+def _plain(cost: float) -> float:
+    """Whole costs print without a decimal point."""
+    return int(cost) if cost == int(cost) else cost

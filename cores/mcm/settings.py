@@ -1,0 +1,39 @@
+"""The options that say how a multiplier block may be built."""
+
+from dataclasses import dataclass
+
+from ..errors import DesignError, choice, whole
+from ..samples import SampleType
+from .costs import MODELS
+from .methods import METHODS
+from .problem import Problem, targets_of
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    cost: str
+    adder_inputs: int = 2
+    register_every: int = 1
+    shift_registers: bool = False
+
+    def __post_init__(self) -> None:
+        choice("method", self.method, METHODS)
+        prices = MODELS[choice("cost", self.cost, MODELS)]
+        whole("adder-inputs", self.adder_inputs, 2, 3)
+        whole("register-every", self.register_every, 1, 16)
+        if self.method in ("lut", "hybrid") and prices.table is None:
+            raise DesignError(f"method {self.method} needs LUTs, which {self.cost} lacks; use method optimal")
+        if self.shift_registers and prices.shift_register is None:
+            raise DesignError(f"{self.cost} has no shift-register LUTs; use xc7, or drop --shift-registers")
+
+    def problem(self, constants: tuple[int, ...], sample: SampleType) -> Problem:
+        return Problem(
+            targets_of(constants),
+            sample.low,
+            sample.high,
+            MODELS[self.cost],
+            self.adder_inputs,
+            self.register_every,
+            self.shift_registers,
+        )
