@@ -1,0 +1,86 @@
+"""What the manifest and the data sheet say about an array."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from .loadable import MODE_BITS, SHIFT_BITS
+from .presets import HEVC
+
+if TYPE_CHECKING:
+    from .gateware.core import ArrayCore
+    from .plan import TransformPlan
+    from .transform import Transform
+
+_COMPLEX_LAYOUT = "two's complement parts; the real part is in the low bits of tdata, and first in memory"
+
+
+def scaling(transform: "Transform") -> str:
+    """Whose convention the size of the results follows."""
+    name = transform.columns.preset
+    if transform.rows or not name:
+        return "as the matrices give it"
+    if name in HEVC:
+        return f"as in HEVC, for {transform.bit_depth}-bit video"
+    return {"dft": "as numpy.fft.fft2", "idft": "as numpy.fft.ifft2"}.get(name, "orthonormal")
+
+
+def facts(plan: "TransformPlan", core: "ArrayCore") -> dict[str, Any]:
+    transform, model, layout, tally = plan.transform, plan.model, plan.layout, core.tally
+    area = model.size**2
+    found = {
+        "arch": layout.arch,
+        "transform": str(transform),
+        "block": model.size,
+        "scale": repr(transform.scale).removesuffix(".0"),
+        "normalisation": scaling(transform),
+        "round": transform.round,
+        "columns": layout.columns,
+        "products": layout.products,
+        "folded": [bool(layout.stage(model, index).pairs) for index in range(2)],
+        "programmable": plan.capacity is not None,
+        "parallel_output": layout.parallel_output,
+        "transposed_input": plan.transposed_input,
+        "transposed_output": plan.transposed_output,
+        "coeff_bits": model.coeff_bits,
+        "fraction_bits": model.fraction_bits,
+        "sum_bits": [step.sum_bits for step in model.passes],
+        "max_error": model.max_error,
+        "error_bound": math.ceil(model.error_bound * 1000) / 1000,
+        "period": area,
+        "latency": core.latency,
+        "pipeline_depth": core.latency - area,
+        "block_clocks": core.latency + (model.size if layout.parallel_output else area),
+        "elements": tally["elements"],
+        "adders": tally["adders"],
+        "multipliers": tally["multipliers"],
+        "memory_bits": tally["memory_bits"],
+        "memory_words": {
+            **{kind: tally[kind] for kind in ("sums", "delays", "results", "coefficients", "row_registers")},
+            "lower_bound": (area - 1) * transform.channels * model.input.parts,
+        },
+    }
+    if 2 in (model.input.parts, model.output.parts):
+        found["complex_layout"] = _COMPLEX_LAYOUT
+    return found
+
+
+def formula(plan: "TransformPlan") -> str:
+    transform, size = plan.transform, plan.model.size
+    lines = [
+        f"Each frame is one {size}×{size} block X. The core gives Y = A X Bᵀ for `{transform}`, scaled "
+        f"{scaling(transform)}{'' if transform.scale == 1 else f' and by {transform.scale:g}'}, and rounded."
+    ]
+    if 2 in (plan.model.input.parts, plan.model.output.parts):
+        lines.append(f"Complex samples have {_COMPLEX_LAYOUT}.")
+    if plan.layout.parallel_output:
+        line = "column" if plan.transposed_output else "row"
+        lines.append(f"Each output beat is a whole {line} of Y, with its first value in the low bits.")
+    if plan.capacity:
+        order = "A and then B" if plan.capacity.columns_first else "B and then A"
+        parts = ", real part before imaginary" if plan.capacity.complex else ""
+        lines.append(
+            f"The coefficient words are {order}, row by row{parts}, and then a control word for each: the "
+            f"right shift in the low {SHIFT_BITS} bits, the rounding in the next {MODE_BITS} (0 half-even, "
+            f"1 half-up, 2 floor), and a bit that clips to 16 bits."
+        )
+    return "\n".join(lines)

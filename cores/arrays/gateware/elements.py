@@ -1,0 +1,149 @@
+"""The general array's processing elements, each of which adds a product to a running sum in every step."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+from migen import Replicate
+
+from ...arithmetic import Value, Word
+from ...graph import Circuit, GraphModule
+from ...samples import bits_for
+from ..model import MatrixPass, Pass, Span, signed
+from ..sharing import magnitudes
+from .fabric import Fabric, pick_clocks
+from .schedule import Schedule
+from .storage import RunningSums
+
+# An element's coefficient for each step, a clock after the schedule, by matrix row and part.
+Coefficients = Callable[[Fabric, Schedule, int, int], Word]
+
+
+class Elements(ABC):
+    """Makes a stage's elements. A sample's new sums are ready, unregistered, `clock` clocks after it."""
+
+    step: Pass
+    clock: int
+
+    def share(self, fabric: Fabric, sample: Sequence[Word]) -> list[list[Word]]:
+        """For each part of a sample, the words that all the elements which see it at once will use."""
+        return [[fabric.hold(word, name="sample")] for word in sample]
+
+    @abstractmethod
+    def element(self, fabric: Fabric, schedule: Schedule, shared: list[list[Word]], row: int) -> list[Word]:
+        """The parts of the sum for one row of the matrix."""
+
+
+class _Accumulating(Elements):
+    step: MatrixPass
+    ways = 1
+
+    @abstractmethod
+    def _addend(
+        self, fabric: Fabric, schedule: Schedule, shared: list[list[Word]], row: int
+    ) -> list[tuple[Word, Value]]:
+        """For each part of the sum, a word to add at `clock`, and a carry to add with it or None."""
+
+    @property
+    def _span(self) -> Span:
+        return signed(self.step.sums)
+
+    def element(self, fabric: Fabric, schedule: Schedule, shared: list[list[Word]], row: int) -> list[Word]:
+        totals = []
+        for addend, carry in self._addend(fabric, schedule, shared, row):
+            if not (addend.low or addend.high):
+                totals.append(addend)
+                continue
+            sums = RunningSums(fabric, schedule, self._span, self.clock, self.ways)
+            totals.append(fabric.add_with_carry(sums.value, addend, carry, self._span, "sum"))
+            sums.update(totals[-1], self.clock)
+        return totals
+
+
+class Multiplying(_Accumulating):
+    """Elements with multipliers. Their coefficients are constants unless `loaded` supplies them."""
+
+    def __init__(self, step: MatrixPass, loaded: Coefficients | None = None) -> None:
+        self.step, self._loaded = step, loaded
+        self.clock = 1 + len(step.terms(0))
+
+    def _coefficient(self, fabric: Fabric, schedule: Schedule, row: int, part: int) -> tuple[Word, int]:
+        """The coefficient, and a power of two by which to scale it, which keeps the multiplier small."""
+        if self._loaded:
+            return self._loaded(fabric, schedule, row, part), 1
+        values = self.step.coefficients[part, row].tolist()
+        weight = min((value & -value for value in values if value), default=1)
+        return fabric.lookup(schedule.step(), [value // weight for value in values], "coefficient"), weight
+
+    def _addend(
+        self, fabric: Fabric, schedule: Schedule, shared: list[list[Word]], row: int
+    ) -> list[tuple[Word, Value]]:
+        factors = [
+            self._coefficient(fabric, schedule, row, part) for part in range(len(self.step.coefficients))
+        ]
+        addends = []
+        for part in range(self.step.outs):
+            products = []
+            for term in self.step.terms(part):
+                factor, weight = factors[term.coefficient]
+                product = fabric.times(shared[term.sample][0], factor)
+                products.append((term.sign * weight, fabric.hold(product, name="product")))
+            addends.append((fabric.hold(fabric.add(products, name="addend"), self.clock - 2, "addend"), None))
+        return addends
+
+
+class Selecting(_Accumulating):
+    """Multiplierless elements, which pick each product from a multiplier block that they all share."""
+
+    def __init__(self, step: MatrixPass, block: Circuit, ways: int) -> None:
+        self.step, self._block, self.ways = step, block, ways
+        self._magnitudes = magnitudes(step)
+        self._ready = max(block.latency, 1)
+        self._picking = pick_clocks(max(len(set(row)) for part in abs(step.coefficients) for row in part))
+        self.clock = self._ready + self._picking + len(step.terms(0)) - 1
+
+    def share(self, fabric: Fabric, sample: Sequence[Word]) -> list[list[Word]]:
+        multiples = []
+        for word in sample:
+            block = GraphModule(self._block, ce=fabric.ce)
+            fabric.submodules += block
+            fabric.tally["adders"] += self._block.graph.adders
+            fabric.comb += block.inputs[0].bits.eq(word.fit(len(block.inputs[0])))
+            multiples.append(
+                [fabric.hold(out, self._ready - block.latency, "multiple") for out in block.outputs]
+            )
+        return multiples
+
+    def _product(
+        self, fabric: Fabric, schedule: Schedule, multiples: list[Word], values: list[int]
+    ) -> tuple[Word, Value]:
+        """The sample times this step's value. A negative one gives the complement, and a carry to follow."""
+        sizes = sorted({abs(value) for value in values})
+        choices = [multiples[self._magnitudes.index(size)] if size else Word.constant(0) for size in sizes]
+        index = fabric.lookup(schedule.step(self._ready - 1), [sizes.index(abs(v)) for v in values], "choice")
+        word = fabric.pick(index, choices, self._picking, "picked")
+        if min(values) >= 0:
+            return word, None
+        step = schedule.step(self._ready + self._picking - 1)
+        negate = fabric.lookup(step, [int(value < 0) for value in values], "negate").fit(1)
+        span = min(word.low, ~word.high), max(word.high, ~word.low)
+        width = bits_for(*span)
+        return fabric.named(word.fit(width) ^ Replicate(negate, width), *span, "product"), negate
+
+    def _addend(
+        self, fabric: Fabric, schedule: Schedule, shared: list[list[Word]], row: int
+    ) -> list[tuple[Word, Value]]:
+        addends = []
+        for part in range(self.step.outs):
+            products = [
+                self._product(fabric, schedule, shared[term.sample], values.tolist())
+                for term in self.step.terms(part)
+                if (values := term.sign * self.step.coefficients[term.coefficient, row]).any()
+            ]
+            word, carry = products.pop() if products else (Word.constant(0), None)
+            for other, other_carry in products:
+                span = word.low + other.low, word.high + other.high + 1
+                word = fabric.add_with_carry(word, other, other_carry, span, "addend")
+            clocks = self.clock - self._ready - self._picking
+            late_carry = None if carry is None else fabric.delay(carry, clocks, "carry")
+            addends.append((fabric.hold(word, clocks, "addend"), late_carry))
+        return addends

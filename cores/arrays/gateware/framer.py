@@ -1,0 +1,64 @@
+"""From a stream that may stall or be damaged to whole blocks."""
+
+from litex.soc.interconnect import stream
+from migen import If, Module, Mux, Signal
+
+from ...arithmetic import Value
+from .fabric import Fabric
+from .schedule import Schedule
+
+
+class BlockFramer(Module):
+    """Fills short lines and blocks with zeros, and drops beats that belong to none.
+
+    Unlike the filters' framer it starts a block in the clock after the last, while others are still inside.
+
+    hold      in: accept no block's first beat.
+    accepted  out: a block's first beat is being accepted.
+    valid     out: `data` is the next sample, if the fabric is enabled.
+    error     out: the framing is wrong.
+    """
+
+    latency = 2
+
+    def __init__(self, fabric: Fabric, sink: stream.Endpoint, size: int, hold: Value = None) -> None:
+        self.accepted = Signal(name="first_accepted")
+        self.error = Signal(name="framing_error")
+        # The beat that waits in the input register is a block's first or some other.
+        first, other = Signal(name="waiting_first"), Signal(name="waiting_other")
+        eol = Signal(name="waiting_eol", reset_less=True)
+        data = Signal(len(sink.data), name="waiting_data", reset_less=True)
+        inside = Signal(name="inside_block")
+        filling = Signal(name="filling")  # making up the rest of a short line
+        skipping = Signal(name="skipping")  # dropping the rest of a long one
+        overtaken = Signal(name="overtaken")  # the next block is being held at the door
+        free, take, drop, fill, emit = (
+            Signal(name=name) for name in ("free", "take", "drop", "fill", "emit")
+        )
+        place = Schedule(fabric, emit, size, size)
+        ends_line = place.slot() == size - 1
+
+        self.comb += [
+            fill.eq(inside & (filling | first | overtaken)),
+            take.eq(Mux(inside, other & ~filling & ~skipping, first)),
+            drop.eq(other & ~filling & (skipping | ~inside)),
+            emit.eq(take | fill),
+            free.eq(~(first | other) | (fabric.ce & (take | drop))),
+            sink.ready.eq(free if hold is None else free & ~(hold & sink.first)),
+            self.accepted.eq(sink.valid & sink.ready & sink.first),
+        ]
+        self.sync += [
+            If(free, first.eq(self.accepted), other.eq(sink.valid & ~sink.first)),
+            If(free, eol.eq(sink.eol), data.eq(sink.data)),
+            If(
+                fabric.ce,
+                If(emit, inside.eq(~(ends_line & (place.step() == size - 1)))),
+                If(emit, filling.eq(~ends_line & (fill | eol)), skipping.eq(take & ends_line & ~eol)),
+                If(drop & eol, skipping.eq(0)),
+            ),
+            self.error.eq(fill | drop | (take & (ends_line != eol))),
+        ]
+        if hold is not None:
+            self.sync += overtaken.eq(hold & sink.valid & sink.first & ~first & ~other)
+        self.valid = fabric.register(emit, "valid", 1, reset=True)
+        self.data = fabric.register(Mux(take, data, 0), "sample", len(data))

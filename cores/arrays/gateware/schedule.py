@@ -1,0 +1,74 @@
+"""Counting samples, so as to know where each is in its line or block."""
+
+from collections.abc import Collection
+from functools import reduce
+from operator import or_
+
+from migen import C, If, Mux
+
+from ...arithmetic import Value
+from .fabric import Fabric
+
+
+class Schedule:
+    """Counts `valid` clocks as `size` steps of `slots` slots each.
+
+    A stage along rows has one slot, and its step is the column. A stage down columns has a slot for each
+    column, and its step is the row. Each method describes the sample that came `clock` clocks ago.
+    """
+
+    def __init__(self, fabric: Fabric, valid: Value, size: int, slots: int = 1) -> None:
+        self.size, self.slots = size, slots
+        self._fabric = fabric
+        step = fabric.signal((size - 1).bit_length(), "step", reset=True)
+        slot = fabric.signal((slots - 1).bit_length(), "slot", reset=True) if slots > 1 else C(0, 1)
+        advance = _count(step, size)
+        if slots > 1:
+            advance = [_count(slot, slots), If(slot == slots - 1, advance)]
+        fabric.sync += If(fabric.ce & valid, advance)
+        self._history = {"valid": [valid], "step": [step], "slot": [slot]}
+        self._flags: dict[tuple[tuple[int, ...], int], Value] = {}
+
+    @classmethod
+    def sweep(cls, fabric: Fabric, start: Value, size: int, slots: int = 1) -> "Schedule":
+        """A schedule that runs through once, with no gap, from the clock after `start`."""
+        running = fabric.signal(1, "running", reset=True)
+        schedule = cls(fabric, running, size, slots)
+        fabric.sync += If(fabric.ce, running.eq(start | (running & ~schedule.at(size - 1, slots - 1))))
+        return schedule
+
+    def _earlier(self, name: str, clock: int) -> Value:
+        history = self._history[name]
+        while len(history) <= clock:
+            history.append(self._fabric.register(history[-1], f"{name}{len(history)}", reset=name == "valid"))
+        return history[clock]
+
+    def valid(self, clock: int = 0) -> Value:
+        return self._earlier("valid", clock)
+
+    def step(self, clock: int = 0) -> Value:
+        return self._earlier("step", clock)
+
+    def slot(self, clock: int = 0) -> Value:
+        return self._earlier("slot", clock)
+
+    def at(self, step: int, slot: int = 0, clock: int = 0) -> Value:
+        """High for one sample of each run."""
+        flag = self.during([step], clock)
+        return flag & (self.slot(clock) == slot) if self.slots > 1 else flag
+
+    def during(self, steps: Collection[int], clock: int = 0) -> Value:
+        """High for each sample in one of `steps`. Unless `clock` is 0, this comes straight from a register."""
+        key = tuple(steps), clock
+        if key not in self._flags:
+            before = max(clock - 1, 0)
+            flag = self.valid(before) & reduce(or_, (self.step(before) == step for step in steps))
+            name = f"step{min(steps)}_{clock}"
+            fabric = self._fabric
+            self._flags[key] = fabric.register(flag, name, reset=True) if clock else fabric.wire(flag, name)
+        return self._flags[key]
+
+
+def _count(counter: Value, modulus: int) -> Value:
+    wraps = modulus == 1 << len(counter)
+    return counter.eq(counter + 1 if wraps else Mux(counter == modulus - 1, 0, counter + 1))

@@ -1,0 +1,55 @@
+"""The choices that shape a transform's circuit."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..errors import choice
+from ..graph import Circuit
+from .model import MatrixPass, Model
+from .sharing import Pairs, folded_pairs
+
+ARCHITECTURES = ("array", "goertzel")
+COLUMNS = ("systolic", "broadcast")
+PRODUCTS = ("multipliers", "shift-add")
+
+
+class StageLayout(NamedTuple):
+    systolic: bool
+    parallel: bool
+    block: Circuit | None
+    pairs: Pairs
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`blocks` holds each pass's multiplier block if the array is multiplierless."""
+
+    arch: str
+    columns: str
+    parallel_output: bool
+    blocks: tuple[Circuit, ...] = ()
+
+    @property
+    def products(self) -> str:
+        return PRODUCTS[bool(self.blocks)]
+
+    def stage(self, model: Model, index: int) -> StageLayout:
+        step = model.passes[index]
+        parallel = self.parallel_output and index == 1
+        if self.blocks:
+            assert isinstance(step, MatrixPass)
+            # Folded sums meet in one adder on their way out, and so must leave one at a time.
+            return StageLayout(False, parallel, self.blocks[index], () if parallel else folded_pairs(step))
+        return StageLayout(not parallel and (self.columns == "systolic" or not step.down), parallel, None, ())
+
+    def state(self) -> dict[str, Any]:
+        return {**vars(self), "blocks": [block.to_dict() for block in self.blocks]}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> "Layout":
+        return cls(
+            choice("the plan's architecture", state["arch"], ARCHITECTURES),
+            choice("the plan's column stage", state["columns"], COLUMNS),
+            bool(state["parallel_output"]),
+            tuple(map(Circuit.from_dict, state["blocks"])),
+        )

@@ -1,0 +1,137 @@
+"""`TransformPlan`: a chosen array."""
+
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ..errors import DesignError
+from ..interface import BeatFormat, Interface
+from ..plan import Plan
+from ..samples import Array
+from .blocks import transpose_each
+from .describe import facts, formula
+from .goertzel import goertzel_model
+from .layout import Layout
+from .loadable import Capacity
+from .matrices import Basis
+from .model import MatrixPass, Model
+from .presets import INVERSES
+from .sharing import check_block
+from .transform import Transform
+
+if TYPE_CHECKING:
+    from .gateware.core import ArrayCore
+
+
+class TransformPlan(Plan):
+    """`capacity` is given for a programmable array, and `transform` is then the one that it is loaded with."""
+
+    kind = "transform"
+
+    def __init__(self, transform: Transform, layout: Layout, capacity: Capacity | None = None) -> None:
+        self.transform, self.layout, self.capacity = transform, layout, capacity
+        if capacity:
+            self.model = capacity.load(transform)
+        else:
+            self.model = goertzel_model(transform) if layout.arch == "goertzel" else transform.model
+        if layout.blocks:
+            for step, block in zip(self.model.passes, layout.blocks, strict=True):
+                assert isinstance(step, MatrixPass)
+                check_block(step, block)
+
+    @cached_property
+    def interface(self) -> Interface:
+        size, channels = self.transform.size, self.transform.channels
+        return Interface(
+            BeatFormat(self.model.input, channels),
+            BeatFormat(self.model.output, channels, size if self.layout.parallel_output else 1),
+            block=size,
+            coefficients=self.capacity.port(size) if self.capacity else None,
+        )
+
+    @property
+    def transposed_input(self) -> bool:
+        """Whether the loaded transform needs its passes in the other order, which transposing gives."""
+        return self.capacity is not None and self.capacity.columns_first != self.transform.columns_first
+
+    @property
+    def transposed_output(self) -> bool:
+        """Whether each line that leaves the core is a column of the result."""
+        return self.transposed_input != (self.layout.parallel_output and self._built.passes[1].down)
+
+    @cached_property
+    def _built(self) -> Model:
+        """The model as the core sees it."""
+        first, second = (replace(step, down=step.down != self.transposed_input) for step in self.model.passes)
+        return replace(self.model, passes=(first, second))
+
+    def core(self) -> "ArrayCore":
+        from .gateware.core import ArrayCore
+
+        return ArrayCore(self.interface, self._built, self.layout)
+
+    def compute(self, image: Array) -> Array:
+        return self.model.apply(self.transform.prepare(image))
+
+    def prepare(self, image: Array) -> Array:
+        padded = self.transform.prepare(image)
+        return transpose_each(padded, self.model.size) if self.transposed_input else padded
+
+    def respond(self, frame: Array) -> Array:
+        return self.finish(self.compute(self.prepare(frame)))  # transposing twice changes nothing
+
+    def finish(self, result: Array) -> Array:
+        return transpose_each(result, self.model.size) if self.transposed_output else result
+
+    def preview(self, result: Array) -> Array:
+        """The log magnitude, with the largest white. An inverse transform gives back a picture as it is."""
+        if self.transform.columns.preset in INVERSES:
+            return result if self.model.output.kind == "u" else np.clip(result.real, 0, 255).astype(np.uint8)
+        levels = np.log1p(abs(result.astype(np.result_type(result, np.float64))))
+        return np.rint(levels * (255 / (levels.max() or 1))).astype(np.uint8)
+
+    def coefficient_words(self) -> list[int]:
+        if not self.capacity:
+            return []
+        return self.capacity.words(self.model, clips=self.transform.columns.preset == "ihevc")
+
+    def with_coefficients(self, coefficients: Any) -> Plan:
+        """`coefficients` is a preset, a matrix, or a `Transform`, which brings its scale and rounding."""
+        if not self.capacity:
+            return super().with_coefficients(coefficients)
+        own = self.transform
+        ports = {"input": str(own.input), "channels": own.channels}
+        if isinstance(coefficients, Transform):
+            transform = coefficients.changed(**ports, output="full")
+        else:
+            transform = Transform(Basis.parse(coefficients), input=own.input, channels=own.channels)
+        if transform.size != own.size:
+            raise DesignError(f"{transform} does not fit an array of size {own.size}; give one of that size")
+        return TransformPlan(transform, self.layout, self.capacity)
+
+    @cached_property
+    def _facts(self) -> dict[str, Any]:
+        return facts(self, self.core())
+
+    def facts(self) -> dict[str, Any]:
+        return dict(self._facts)
+
+    def formula(self) -> str:
+        return formula(self)
+
+    def state(self) -> dict[str, Any]:
+        capacity = self.capacity and asdict(self.capacity)
+        return {"transform": self.transform.state(), "layout": self.layout.state(), "capacity": capacity}
+
+    def hardware_state(self) -> dict[str, Any]:
+        if not self.capacity:
+            return self.state()
+        own = self.transform
+        return {**self.state(), "transform": [own.size, str(own.input), own.channels]}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> Self:
+        capacity = Capacity(**state["capacity"]) if state["capacity"] else None
+        return cls(Transform.restore(state["transform"]), Layout.restore(state["layout"]), capacity)
