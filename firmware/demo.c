@@ -1,0 +1,183 @@
+/* A console that runs each filter in plain C and on its accelerator, and compares them.
+ * It touches main RAM only on command, so at other times that memory is the host's. */
+#include <generated/csr.h>
+#include <generated/mem.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "filter.h"
+#include "liteconv.h"
+
+#include <generated/liteconv_filters.h>
+
+#define DEFAULT_SIZE 128
+
+static void start_timer(void)
+{
+	timer0_en_write(0);
+	timer0_load_write(UINT32_MAX);
+	timer0_en_write(1);
+}
+
+static uint32_t read_timer(void)
+{
+	timer0_update_value_write(1);
+	return UINT32_MAX - timer0_value_read();
+}
+
+/* Noise over the samples' whole range, from Marsaglia's xorshift generator. */
+static void fill(uint8_t *image, uint32_t bytes, const struct liteconv_format *format)
+{
+	uint32_t state = 1;
+	int spare = 32 - format->bits;
+	for (const uint8_t *end = image + bytes; image < end;) {
+		state ^= state << 13, state ^= state >> 17, state ^= state << 5;
+		int64_t sample = format->kind == 'u' ? (int64_t)(state >> spare) : (int32_t)state >> spare;
+		for (int i = 0; i < format->bytes; i++, sample >>= 8)
+			*image++ = sample;
+	}
+}
+
+/* FNV-1a. */
+static uint32_t checksum(const uint8_t *data, uint32_t bytes)
+{
+	uint32_t hash = 2166136261u;
+	while (bytes--)
+		hash = (hash ^ *data++) * 16777619u;
+	return hash;
+}
+
+static int32_t fit(int32_t size, int32_t least, int32_t most, int32_t block)
+{
+	size = size < least ? least : size > most ? most : size;
+	return size < block ? block : size - size % block;
+}
+
+/* Returns 0 if all went well. */
+static int demo(struct liteconv *device, struct liteconv_size wanted)
+{
+	struct liteconv_size in = {
+		fit(wanted.width, device->least.width, device->most.width, device->block),
+		fit(wanted.height, device->least.height, device->most.height, device->block),
+	};
+	struct liteconv_size out = {in.width + device->growth.width, in.height + device->growth.height};
+	uint64_t in_bytes = (uint64_t)(in.width * in.height) * device->input.pixel_bytes;
+	uint64_t out_bytes = (uint64_t)(out.width * out.height) * device->output.pixel_bytes;
+	printf("%s: %dx%d pixels\n", device->name, (int)in.width, (int)in.height);
+	if (in_bytes + 8 + 2 * out_bytes > MAIN_RAM_SIZE) {
+		puts("  too large for main RAM; give a smaller WIDTH and HEIGHT");
+		return 1;
+	}
+	uint8_t *src = (uint8_t *)MAIN_RAM_BASE, *dst = src + ((in_bytes + 7) & -8), *expected = dst + out_bytes;
+	fill(src, in_bytes, &device->input);
+	if (device->built_with) /* a host may have loaded others */
+		liteconv_load(device, device->built_with, device->coefficient_count);
+
+	struct liteconv_job job = {.src = src, .dst = dst, .width = in.width, .height = in.height};
+	start_timer();
+	enum liteconv_result result = liteconv_run(device, &job, LITECONV_FOREVER);
+	unsigned int with_driver = read_timer(), hardware = liteconv_cycles(device);
+	if (result) {
+		printf("  failed: %s\n", liteconv_explain(result));
+		return 1;
+	}
+	printf("  accelerator %9u cycles (%u with the driver)\n", hardware, with_driver);
+
+	software_filter *filter = software_filters[device - liteconv_devices];
+	if (!filter) {
+		printf("  checksum %08x; only integer filters have a C version\n", (unsigned)checksum(dst, out_bytes));
+		return 0;
+	}
+	start_timer();
+	filter(src, expected, in, out);
+	unsigned int software = read_timer();
+	printf("  C at -O2    %9u cycles, %u times as many\n", software, software / hardware);
+	int differ = memcmp(dst, expected, out_bytes) != 0;
+	puts(differ ? "  the results DIFFER" : "  the results are identical");
+	return differ;
+}
+
+static void list(void)
+{
+	for (const struct liteconv *device = liteconv_devices; device->name; device++)
+		printf("%s: %d x %c%d in, %d x %c%d out, up to %d wide, hash %08x\n", device->name,
+		       device->input.channels, device->input.kind, device->input.bits, device->output.channels,
+		       device->output.kind, device->output.bits, (int)device->most.width,
+		       (unsigned)(device->hash >> 32));
+}
+
+static void read_line(char *line, size_t size, int status)
+{
+	static int previous;
+	size_t length = 0;
+	for (;;) {
+		int c = getchar(), after_return = previous == '\r';
+		previous = c;
+		if (c == EOF && !length) {
+			putchar('\n');
+			exit(status);
+		}
+		if (c == '\r' || c == EOF || (c == '\n' && !after_return))
+			break;
+		if ((c == '\b' || c == 0x7f) && length) {
+			length--;
+			printf("\b \b");
+		} else if (c >= ' ' && c < 0x7f && length + 1 < size) {
+			putchar(line[length++] = c);
+		}
+	}
+	line[length] = 0;
+	putchar('\n');
+}
+
+/* Cuts the next word off `line`. At the end it is empty. */
+static char *next_word(char **line)
+{
+	while (**line == ' ')
+		++*line;
+	char *word = *line;
+	while (**line && **line != ' ')
+		++*line;
+	if (**line)
+		*(*line)++ = 0;
+	return word;
+}
+
+static int run_demos(char *arguments)
+{
+	const char *word = next_word(&arguments), *name = NULL;
+	if (*word > '9')
+		name = word, word = next_word(&arguments);
+	if (name && !liteconv_find(name)) {
+		printf("no accelerator is named %s; try list\n", name);
+		return 1;
+	}
+	int width = *word ? atoi(word) : DEFAULT_SIZE;
+	word = next_word(&arguments);
+	struct liteconv_size size = {width, *word ? atoi(word) : width};
+	int failed = 0;
+	for (struct liteconv *device = liteconv_devices; device->name; device++)
+		if (!name || device == liteconv_find(name))
+			failed |= demo(device, size);
+	return failed;
+}
+
+int main(void)
+{
+	int failed = 0;
+	puts("LiteConv demo; try help");
+	for (;;) {
+		char line[96], *rest = line;
+		printf("liteconv> ");
+		read_line(line, sizeof line, failed);
+		const char *command = next_word(&rest);
+		if (!strcmp(command, "demo"))
+			failed |= run_demos(rest);
+		else if (!strcmp(command, "list"))
+			list();
+		else if (*command)
+			puts("list                          the accelerators\n"
+			     "demo [NAME] [WIDTH [HEIGHT]]  compare them with plain C");
+	}
+}

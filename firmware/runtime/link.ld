@@ -1,0 +1,33 @@
+/* The build defines the regions `code`, `fast` (data and stack) and `bulk` (zeroed data and heap). */
+ENTRY(_start)
+
+SECTIONS
+{
+	.text : {
+		KEEP(*(.text.start))
+		*(.text .text.*)
+		*(.rodata .rodata.* .srodata .srodata.*)
+		. = ALIGN(8);
+	} > code
+
+	.data : ALIGN(8) {
+		_data = .;
+		*(.data .data.* .sdata .sdata.*)
+		. = ALIGN(8);
+		_data_end = .;
+	} > fast AT > code
+
+	.bss (NOLOAD) : ALIGN(8) {
+		_bss = .;
+		*(.sbss .sbss.* .bss .bss.* COMMON)
+		. = ALIGN(8);
+		_bss_end = .;
+	} > bulk AT > bulk
+
+	/DISCARD/ : { *(.eh_frame .comment) }
+}
+
+_data_image = LOADADDR(.data);
+_stack = ORIGIN(fast) + LENGTH(fast);
+/* If the heap shares the stack's memory, it leaves half of what is free. */
+_heap_end = ORIGIN(bulk) == ORIGIN(fast) ? (_bss_end + _stack) / 2 : ORIGIN(bulk) + LENGTH(bulk);

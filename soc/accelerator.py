@@ -1,0 +1,99 @@
+"""`add_accelerator`: a plan becomes a peripheral of any LiteX SoC."""
+
+import re
+from typing import Any
+
+from ..cores.errors import DesignError, brief, choice
+from ..cores.plan import Plan
+from .dma.engine import Memories
+from .dma.regions import Region
+from .folder import Catalog
+from .peripheral import Peripheral
+
+# Banks that LiteX names only when it finalises a SoC.
+_LATE_NAMES = (
+    "csr_bridge",
+    "csr_bankarray",
+    "csr_interconnect",
+    "identifier_mem",
+    "main",
+    "builder",
+    "config",
+)
+
+
+def add_accelerator(
+    soc: Any, name: str, plan: Plan, *, mode: str = "dma", native: bool = True, **options: Any
+) -> Any:
+    """Add `plan` to `soc` as the peripheral `name`, and return it. Call this after adding the memories.
+
+    In "dma" mode it has CSRs, DMA and an interrupt. SDRAM is reached through a port of its own unless
+    `native` is false; other memories through the main bus. "stream" mode has no DMA, and takes `options`.
+    """
+    choice("mode", mode, ("dma", "stream"))
+    if not isinstance(plan, Plan):
+        raise DesignError(f"{brief(type(plan).__name__)} is not a plan; pass the result of its .plan()")
+    if soc.finalized:
+        raise DesignError("the SoC is already finalised; add accelerators before building it")
+    if not hasattr(soc, "liteconv_catalog"):
+        soc.add_module("liteconv_catalog", Catalog(soc))
+    _check_name(soc, name)
+    if mode == "stream":
+        from .stream import add_stream
+
+        peripheral = add_stream(soc, name, plan, **options)
+    elif options:
+        raise DesignError(f'{", ".join(options)} cannot be used in "dma" mode; pass mode="stream"')
+    else:
+        peripheral = _add_dma(soc, name, plan, native)
+    soc.liteconv_catalog.accelerators[name] = (mode, plan)
+    return peripheral
+
+
+def _check_name(soc: Any, name: str) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII):
+        raise DesignError(f"the name {brief(name)} is not a C identifier; use letters, digits and _")
+    # LiteX's C headers fold the case of names.
+    taken = {other.lower() for other in (*dir(soc), *soc.bus.regions, *_LATE_NAMES)}
+    if name.lower() in taken:
+        raise DesignError(f"the SoC already has something named {name}; give the accelerator another name")
+
+
+def _add_dma(soc: Any, name: str, plan: Plan, native: bool) -> Peripheral:
+    if soc.csr.data_width != 32:
+        raise DesignError(f"the SoC's CSRs are {soc.csr.data_width} bits wide; set csr_data_width=32")
+    if getattr(soc.cpu, "endianness", "little") != "little":
+        raise DesignError("the SoC's CPU is big-endian, and images are little-endian; choose another CPU")
+    if soc.irq.enabled and len(soc.irq.locs) >= soc.irq.n_locs or len(soc.csr.locs) + 8 > soc.csr.n_locs:
+        raise DesignError(f"the SoC has no interrupt or CSR bank left for {name}; use fewer accelerators")
+    # A CPU with a coherent port keeps its caches right only if all DMA goes through that port.
+    coherent = hasattr(soc, "dma_bus")
+    peripheral = Peripheral(plan, _find_memories(soc, native and not coherent and _masks_bytes(soc)))
+    soc.add_module(name, peripheral)
+    soc.csr.add(name, use_loc_if_exists=True)
+    (soc.dma_bus if coherent else soc.bus).add_master(name=name, master=peripheral.engine.bus)
+    if soc.irq.enabled:
+        soc.irq.add(name, use_loc_if_exists=True)
+    return peripheral
+
+
+def _masks_bytes(soc: Any) -> bool:
+    """Some boards tie the SDRAM's mask pins low. There, only the L2 cache can write part of a word."""
+    pads = [soc.platform.lookup_request(name, loose=True) for name in ("sdram", "ddram")]
+    return all(hasattr(chip, "dm") for chip in pads if chip is not None)
+
+
+def _find_memories(soc: Any, native: bool) -> Memories:
+    """Only memories are in reach. A stray address anywhere else could stall the bus or work a device."""
+    regions = {
+        name: Region(region.origin, region.size, "w" in region.mode)
+        for name, region in soc.bus.regions.items()
+        if name == "main_ram" or (name in soc.bus.slaves and region.cached)
+    }
+    if not any(region.writable for region in regions.values()):
+        raise DesignError("the SoC has no RAM for images; add it before the accelerator")
+    # With on-chip main RAM, a board target may still build an SDRAM controller that is not on the bus.
+    if native and hasattr(soc, "sdram") and "main_ram" in regions and not hasattr(soc, "main_ram"):
+        sdram = regions.pop("main_ram")
+        return Memories(list(regions.values()), sdram, soc.sdram.crossbar.get_port())
+    return Memories(list(regions.values()))

@@ -1,0 +1,56 @@
+"""What the SoC and its host agree on. firmware/liteconv.c repeats the registers' values."""
+
+from enum import IntEnum, IntFlag
+
+IDENTITY = 0x4C434E31  # "LCN1": the last character is the register map's version
+STRIDE_BITS = 24
+
+# In a build folder.
+CATALOG = "liteconv.json"
+CATALOG_FORMAT = 1
+GENERATED = "software/include/generated"
+
+
+def design_hash(digest: str) -> int:
+    """The 64 bits of a plan's digest that the hardware carries."""
+    return int(digest[:16], 16)
+
+
+class Control(IntFlag):
+    START = 1
+    ABORT = 2
+    COMMIT = 4
+
+
+class Status(IntFlag):
+    BUSY = 1
+    DONE = 2
+    ERROR = 4
+    LOADED = 8
+
+
+class Cause(IntEnum):
+    """Why the last job failed."""
+
+    NONE = 0
+    SIZE = 1
+    STRIDE = 2
+    SOURCE = 3
+    DESTINATION = 4
+    BUS = 5
+    FRAMING = 6
+    ABORTED = 7
+    COEFFICIENTS = 8
+
+
+EXPLANATIONS = {
+    Cause.NONE: "no error",
+    Cause.SIZE: "the core does not take frames of this size",
+    Cause.STRIDE: "a stride is shorter than a line, or 16 MiB or more",
+    Cause.SOURCE: "the source is not all in memory",
+    Cause.DESTINATION: "the destination is not all in writable memory",
+    Cause.BUS: "the bus answered with an error",
+    Cause.FRAMING: "the core reported bad framing",
+    Cause.ABORTED: "the job was aborted",
+    Cause.COEFFICIENTS: "no coefficients are loaded",
+}

@@ -1,0 +1,1 @@
+"""Building and running the simulated SoC, and firmware for any SoC."""
