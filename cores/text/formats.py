@@ -27,6 +27,7 @@ def read_json_object(text: str) -> Matrix:
     """An object with the rows under a key such as `kernel`, and perhaps a `scale` or a `divisor`."""
     try:
         # Numbers stay text, so that decimals are read as they are everywhere else.
+        text = re.sub(r",(?=\s*+[]}])", "", text)
         data = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
     except json.JSONDecodeError as error:
         raise DesignError(f"line {error.lineno}: the JSON is damaged ({error.msg}); correct it") from None
@@ -45,7 +46,12 @@ def read_json_object(text: str) -> Matrix:
         rows = [rows[at : at + int(width)] for at in range(0, len(rows), int(width))]
     rows = [row if isinstance(row, list) else [row] for row in rows]
     check_shape(len(rows), max(map(len, rows), default=0))
-    matrix = rectangle([(Line(0, ""), [_json_number(entry) for entry in row]) for row in rows])
+    matrix = rectangle(
+        [
+            (Line(0, ""), [_json_number(entry, f"entry {j} of row {i}") for j, entry in enumerate(row, 1)])
+            for i, row in enumerate(rows, 1)
+        ]
+    )
     for key, value in data.items():
         if key in ("scale", "factor", "gain"):
             matrix = scaled(matrix, _json_number(value, key))
@@ -60,9 +66,9 @@ def read_json_object(text: str) -> Matrix:
     return matrix
 
 
-def _json_number(value: Any, what: str = "a coefficient") -> Number:
-    if not isinstance(value, str):
-        found = "a list or an object" if isinstance(value, list | dict) else json.dumps(value)
+def _json_number(value: Any, what: str) -> Number:
+    if not isinstance(value, str) or len(value) > 999:
+        found = "a list or an object" if isinstance(value, list | dict) else json.dumps(value)[:20]
         raise DesignError(f"{what} cannot be {found}; use a number")
     return parse_number(value, what)
 

@@ -1,5 +1,6 @@
 """Turns typeset text into numbered lines of plain ASCII arithmetic, without comments."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -7,6 +8,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import DesignError
+from ..limits import MAX_KERNEL
 from ..matrix import Matrix, Number, check_shape
 
 _GLYPHS = str.maketrans(
@@ -36,7 +38,10 @@ _LATEX = [
 ]
 
 SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!)"
-_COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})#|(?<![0-9\]) ])//|^ ?//|// ?(?![0-9 ])")
+_COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})#|(?<![0-9\]) ])//|// ?(?![0-9 ])")
+_BLOCK_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|^%\{$.*?(?:^%\}|\Z)", re.DOTALL | re.MULTILINE)
+_COMMENT_LINE = re.compile(rf"^[ \t]*+(?:(?!{SPREADSHEET_ERROR})#|%|//|```|---++$).*", re.MULTILINE)
+_MAX_WORDS = 14 * MAX_KERNEL * MAX_KERNEL  # numbers, names and signs
 _PERCENTAGES = re.compile(r"[0-9] ?%[;,\t\"]|[0-9]% [-0-9]|^[-0-9.,]++%$")
 
 
@@ -78,22 +83,28 @@ def numbered(text: str) -> list[Line]:
     ]
 
 
+def without_comments(text: str) -> str:
+    """Blank out block comments, lines of comment and Markdown's fences. Other lines keep their numbers."""
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = _BLOCK_COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+    return _COMMENT_LINE.sub("", text)
+
+
+def check_length(text: str) -> None:
+    """Refuse quickly what no matrix within the limits needs, so that no later step takes long."""
+    words = itertools.islice(re.finditer(r"[A-Za-z0-9]{1,24}+|\S", text), _MAX_WORDS, None)
+    if next(words, None):
+        raise DesignError(f"the text is too long for a matrix within the limit of {MAX_KERNEL}x{MAX_KERNEL}")
+
+
 def plain_lines(text: str) -> list[Line]:
     text = plain_text(text)
     if "\\begin{" in text or "frac{" in text:
         for pattern, replacement in _LATEX:
             text = re.sub(pattern, replacement, text)
-    # Block comments keep their line breaks, so that later lines keep their numbers.
-    text = re.sub(
-        r"/\*.*?(?:\*/|\Z)|^%\{\r?$.*?(?:^%\}|\Z)",
-        lambda comment: " " + "\n" * comment[0].count("\n"),
-        text,
-        flags=re.DOTALL | re.MULTILINE,
-    )
+    check_length(text)
     lines = []
     for number, line in numbered(text):
-        if len(line) < 80 and re.match(r"```|---+$", line):
-            continue
         line = _COMMENT.split(line, maxsplit=1)[0]
         line = re.sub(" ?%", "%", line) if _PERCENTAGES.search(line) else line.partition("%")[0]
         if line.strip():

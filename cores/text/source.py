@@ -36,7 +36,6 @@ _TIMES, _OVER, _POWER = ("*", ".*", "x", "@"), ("/", "./"), ("^", ".^", "**")
 _TOTAL = "sum_of_the_matrix"
 
 _MAX_DEPTH = 12
-_MAX_TOKENS = 12 * MAX_KERNEL * MAX_KERNEL
 _MAX_WORK = 12 * MAX_KERNEL * MAX_KERNEL  # multiplications, so that no text takes long
 _MAX_BITS = 4096
 
@@ -119,10 +118,6 @@ def _tokens(lines: list[Line]) -> list[Token]:
         tokens += [Token(word, bool(space), line) for space, word in _TOKEN.findall(" " + text)]
         if not continued:
             tokens.append(Token("\n", True, line))
-        if len(tokens) > _MAX_TOKENS:
-            raise DesignError(
-                f"the text is too long for a matrix within the limit of {MAX_KERNEL}x{MAX_KERNEL}"
-            )
     return [*tokens, Token("", True, lines[-1])]
 
 

@@ -116,7 +116,7 @@ def _split(lines: list[Line], spreadsheet: bool) -> list[Row]:
         return _delimited(lines, "|")
     if any(re.search(r";.*[^\s;]", text) for text in texts):
         spaced = any(re.search(r"[0-9],?[ \t][-+]?[0-9]|,[0-9]++,", text) for text in texts)
-        if not spaced and (spreadsheet or len(texts) > 1):
+        if not spaced and (spreadsheet or len(texts) > 1 or sum(";" in line.text for line in lines) > 1):
             return _delimited(lines, ";")
     elif spreadsheet and all(re.fullmatch(r"[^,\s]*+(?:,[0-9]++)?;++", text) for text in texts):
         return _delimited(lines, ";")
@@ -191,9 +191,9 @@ def _without_titles(rows: list[Row]) -> list[Row]:
 
     def is_title(row: Row) -> bool:
         filled = sum(map(bool, row.cells))
-        if filled == width and any(re.fullmatch(r"[-+]?[0-9.]+[^\s\d]{0,2}", cell) for cell in row.cells):
+        if filled == width and (row.numbers or any(re.fullmatch(r"-?[0-9.]+\D", cell) for cell in row.cells)):
             return filled > 2 * row.numbers and bool(re.match(r"[^\W\d_]{3}", row.line.text.strip(' "')))
-        return row.numbers < 2 <= filled or 2 * row.numbers <= filled
+        return row.numbers < filled and (row.numbers < 2 or 2 * row.numbers <= filled)
 
     first, last = rows.index(data[0]), max(at for at, row in enumerate(rows) if row is data[-1])
     above = [row for row in rows[:first] if not is_title(row)]

@@ -5,6 +5,7 @@ read from its text exactly as its flag would be: YAML would take `16:35` for a t
 """
 
 import difflib
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,8 @@ _MAX_ITEMS = 64  # accelerators in a file, stages in a chain, or kernels in a ba
 
 
 def read_design_file(path: Path) -> dict[str, Request]:
-    text = read_text(path)
+    # Text that was copied from a web page has no-break spaces, and perhaps Markdown's fence.
+    text = re.sub(r"(?m)^```.*", "", read_text(path).replace("\u00a0", " "))
     try:
         _check_size(text, path)
         root = yaml.compose(text, _LOADER)

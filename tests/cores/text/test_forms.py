@@ -1,4 +1,4 @@
-"""Each form that people have gives the same matrix as the clean one, or an error that names line and cause."""
+"""Each form that people have gives the clean matrix, or an error that names the line and the cause."""
 
 import json
 from fractions import Fraction as F
@@ -70,6 +70,7 @@ def refusal(text, **options):
         json.dumps(WHOLE, indent=2),
         json.dumps({"name": "k", "kernel": WHOLE, "anchor": [1, 1]}, indent=2),
         json.dumps({"rows": 2, "cols": 3, "data": sum(WHOLE, [])}),
+        f'```json\n// taps\n{{"kernel": {WHOLE},}}\n```',
         # Spreadsheets
         "1,-2,3\n-4,50,6\n",
         "1;-2;3\r\n-4;50;6\r\n",
@@ -156,6 +157,8 @@ def test_forms_of_fractions(text):
         ("5", [[5]]),
         ("[1]/36", [[F(1, 36)]]),
         ("1;2;1", [[1], [2], [1]]),
+        ("left;middle;right\n1;2;1", [[1, 2, 1]]),
+        pytest.param("# padding\n" * 100_000 + "1 2", [[1, 2]], id="long comments"),
         ("1\n2\n1", [[1], [2], [1]]),
         ("[1\n2\n1]", [[1], [2], [1]]),
         ("[[1], [2], [1]]", [[1], [2], [1]]),
