@@ -57,9 +57,7 @@ class Beats:
         if block:
             shape = Shape(block, block, (width // block) * (height // block))
             image = image.reshape(height // block, block, width // block, block, -1).swapaxes(1, 2)
-        rows = np.zeros((shape.beats(form), 1 + form.padded_bits // 8), np.uint8)
-        rows[:, 0] = shape.flags(form)
-        _pack(form, image.reshape(-1, shape.width, form.channels), rows[:, 1:])
+        rows = pack(form, shape, image)
         if (unused := shape.unused(form)).any():
             lines = rows.reshape(-1, len(unused), rows.shape[1])[:, :, 1:]
             lines |= np.random.default_rng(seed).integers(0, 256, lines.shape, np.uint8) & unused
@@ -89,6 +87,21 @@ class Beats:
         return [self[start:end] for start, end in zip([0, *ends], [*ends, len(self)], strict=True)]
 
 
+def pack(form: BeatFormat, shape: Shape, image: Array) -> Array:
+    """The rows of `Beats` for `image`, with zeros in the unused bits."""
+    kind = form.type
+    rows = np.zeros((shape.beats(form), 1 + form.padded_bits // 8), np.uint8)
+    rows[:, 0] = shape.flags(form)
+    parts = kind.to_parts(image.reshape(-1, shape.width, form.channels))
+    if spare := -shape.width % form.lanes:
+        parts = np.pad(parts, [(0, 0), (0, spare), (0, 0), (0, 0)])
+    fields = parts.reshape(len(rows), -1).view(f"<u{kind.part_bytes}") & ((1 << kind.bits) - 1)
+    for field, byte, shift in _overlaps(form):
+        value = fields[:, field]
+        rows[:, 1 + byte] |= (value >> shift if shift >= 0 else value << -shift).astype(np.uint8)
+    return rows
+
+
 def unpack(form: BeatFormat, data: Array, width: int) -> Array:
     """The image whose lines of `width` pixels are in `data`, rows of `tdata` bytes."""
     kind = form.type
@@ -108,17 +121,6 @@ def join_blocks(blocks: Array, rows: int, columns: int) -> Array:
     height, width, *channels = len(blocks) // (rows * columns), *blocks.shape[1:]
     grid = blocks.reshape(rows, columns, height, width, -1).swapaxes(1, 2)
     return grid.reshape(rows * height, columns * width, *channels)
-
-
-def _pack(form: BeatFormat, image: Array, data: Array) -> None:
-    kind = form.type
-    parts = kind.to_parts(image)
-    if spare := -image.shape[1] % form.lanes:
-        parts = np.pad(parts, [(0, 0), (0, spare), (0, 0), (0, 0)])
-    fields = parts.reshape(len(data), -1).view(f"<u{kind.part_bytes}") & ((1 << kind.bits) - 1)
-    for field, byte, shift in _overlaps(form):
-        value = fields[:, field]
-        data[:, byte] |= (value >> shift if shift >= 0 else value << -shift).astype(np.uint8)
 
 
 def _overlaps(form: BeatFormat) -> Iterator[tuple[int, int, int]]:

@@ -1,0 +1,60 @@
+"""A small core of every kind, for the tests that every core must pass."""
+
+from functools import cache
+
+from liteconv import cores
+
+BLUR = "[1 2 1; 2 4 2; 1 2 1]/16"
+SKEWED = "[1 -2 3; 4 7 -6; 2 8 -5]/12"
+
+
+def _filter(kernel, arch="shared", *, how=(), **what):
+    return lambda: cores.Filter(kernel, **what).plan(arch, **{"max_width": 12, **dict(how)})
+
+
+def _transform(matrix, arch="array", *, how=(), **what):
+    return lambda: cores.Transform(matrix, **what).plan(arch=arch, **dict(how))
+
+
+def _edges():
+    return cores.Bank(
+        [cores.Filter(kernel, output="full") for kernel in ("sobel-x", "sobel-y")], combine="abs-sum"
+    )
+
+
+_MAKERS = {
+    "shared": _filter(SKEWED),
+    "multiplier-valid": _filter(SKEWED, "multiplier", border="valid", input="s5", channels=3),
+    "bitplane-full": _filter("an82", "bitplane", border="full", output="full"),
+    "lanes": _filter(
+        "[1 2 3 -1; 4 -5 6 2]/12", border="constant", border_value=9, how={"pixels_per_clock": 3}
+    ),
+    "one-row": _filter("[1 2 -3 4 1]/5", border="reflect"),
+    "one-column": _filter("[1; -2; 3; 4; 1]/7", border="replicate"),
+    "one-tap": _filter("[3]/4"),
+    "fixed-size": _filter(SKEWED, how={"size": (7, 5), "pixels_per_clock": 2}),
+    "transposed": _filter(SKEWED, "transposed"),
+    "separable": _filter(BLUR, "separable"),
+    "separable-rows": _filter(BLUR, "separable", how={"order": "rows"}),
+    "bachet": _filter("[0.1 0.7; -0.3 0.2]", "bachet", output="f16"),
+    "fast": _filter(SKEWED, "fast", how={"pixels_per_clock": 2}),
+    "programmable": _filter(SKEWED, "multiplier", how={"programmable": True}),
+    "programmable-separable": _filter(BLUR, "separable", how={"programmable": True}),
+    "programmable-fast": _filter(BLUR, "fast", how={"programmable": True, "pixels_per_clock": 3}),
+    "array": _transform("dct:4"),
+    "array-complex": _transform("dft:3"),
+    "array-programmable": _transform("dct:3", how={"programmable": True}),
+    "ihevc": _transform("ihevc:4"),
+    "goertzel": _transform("dft:4", "goertzel"),
+    "constants": lambda: cores.MultiplierBlock([44, -130, 172], input="u8").plan(),
+    "short-conv": lambda: cores.ShortConvolution(3, input="u8").plan(),
+    "bank": lambda: _edges().plan(max_width=12),
+    "chain": lambda: cores.Chain([cores.Filter(BLUR, border="valid"), _edges()]).plan(max_width=12),
+}
+
+KINDS = tuple(_MAKERS)
+
+
+@cache
+def small_plan(kind):
+    return _MAKERS[kind]()

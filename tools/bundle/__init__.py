@@ -1,0 +1,22 @@
+"""Everything that a Verilog user gets for one core."""
+
+import json
+
+from ...cores.plan import Plan
+from ...cores.verilog import core_verilog
+from .datasheet import datasheet
+from .fusesoc import core_file
+from .testbench import testbench
+
+
+def bundle(plan: Plan, name: str = "conv") -> dict[str, str]:
+    """The text of each file, by name: Verilog, manifest, test bench, datasheet and FuseSoC core file."""
+    verilog = core_verilog(plan, name)
+    manifest = plan.manifest(name)
+    return {
+        f"{name}.v": verilog,
+        f"{name}.json": json.dumps(manifest, indent=2) + "\n",
+        f"{name}_tb.v": testbench(plan, manifest),
+        f"{name}.md": datasheet(plan, manifest),
+        f"{name}.core": core_file(manifest),
+    }

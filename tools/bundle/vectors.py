@@ -1,0 +1,99 @@
+"""The frames that a generated test bench sends, and the beats that it expects."""
+
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from ...cores.interface import BeatFormat, Interface
+from ...cores.plan import Plan
+from ...cores.samples import Array
+from ..simulation.beats import Shape, pack
+
+_STYLES = 4
+_PERIOD = 4  # lines after which the picture in a tall fixed-size frame repeats
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Beats, laid out as in `Beats`. Those in `loop` are played `laps` more times."""
+
+    rows: Array
+    loop: range = range(0)
+    laps: int = 0
+
+    def __len__(self) -> int:
+        return len(self.rows) + self.laps * len(self.loop)
+
+
+@dataclass(frozen=True)
+class Vectors:
+    sizes: list[tuple[int, int]]
+    stimulus: Stream
+    expected: Stream
+
+
+def make_vectors(plan: Plan) -> Vectors:
+    """The same on every run: Python promises that of `Random`, and NumPy not of its generators."""
+    interface, random = plan.interface, Random(0)
+    if interface.fixed_size:
+        return _one_frame(plan, random, *interface.fixed_size)
+    sizes = _sizes(interface)
+    frames = [_picture(interface.sink, random, *size, style) for style, size in enumerate(sizes)]
+    stimulus = np.concatenate([_beats(interface.sink, frame) for frame in frames])
+    expected = np.concatenate([_beats(interface.source, plan.respond(frame)) for frame in frames])
+    return Vectors(sizes, Stream(stimulus), Stream(expected))
+
+
+def _sizes(interface: Interface) -> list[tuple[int, int]]:
+    """A frame for each style of picture, a little larger than the window; then the smallest allowed."""
+    if block := interface.block:
+        return [(block, block)] * (_STYLES if block > 8 else 2 * _STYLES)
+    left, right, top, bottom = interface.reach
+    width = min(left + right + 2 * interface.sink.lanes + 9, interface.max_width)
+    height = top + bottom + 6
+    least = interface.min_size
+    return [(max(width - n, least[0]), max(height - n % 2, least[1])) for n in range(_STYLES)] + [least]
+
+
+def _one_frame(plan: Plan, random: Random, width: int, height: int) -> Vectors:
+    """A fixed size may be millions of pixels, so the middle of its frame is a few lines that repeat."""
+    interface = plan.interface
+    top, bottom = interface.reach[2:]
+    head = top + bottom + 1  # lines, in or out, that the top border may touch; as many at the bottom
+    laps = max((height - 3 * head) // _PERIOD - 1, 0)
+    lines = height - laps * _PERIOD
+    period = _PERIOD if laps else lines
+    stripes = [_picture(interface.sink, random, -(-width // _STYLES), period, n) for n in range(_STYLES)]
+    frame = np.concatenate(stripes, axis=1)[np.arange(lines) % period, :width]
+
+    def stream(form: BeatFormat, image: Array) -> Stream:
+        line = form.beats(image.shape[1])
+        return Stream(_beats(form, image), range(head * line, (head + _PERIOD) * line), laps)
+
+    return Vectors(
+        [(width, height)], stream(interface.sink, frame), stream(interface.source, plan.respond(frame))
+    )
+
+
+def _picture(form: BeatFormat, random: Random, width: int, height: int, style: int) -> Array:
+    """Noise of full range, of extremes only, or faint or sparse, which a high gain does not saturate."""
+    kind = form.type
+    shape = (height, width, form.channels, kind.parts)
+    count = int(np.prod(shape))
+    noise = np.frombuffer(random.randbytes(count * kind.part_bytes), kind.part_dtype).reshape(shape)
+    noise = noise >> 8 * kind.part_bytes - kind.bits
+    dice = np.frombuffer(random.randbytes(count), np.uint8).reshape(shape)
+    match style % _STYLES:
+        case 1:
+            noise = np.where(dice < 128, *np.array([kind.low, kind.high], kind.part_dtype))
+        case 2:
+            noise = noise >> max(kind.bits - 2, 0)
+        case 3:
+            noise = np.where(dice < 12, noise >> (dice % kind.bits).astype(kind.part_dtype), 0)
+    image = kind.from_parts(noise)
+    return image[:, :, 0] if form.channels == 1 else image
+
+
+def _beats(form: BeatFormat, image: Array) -> Array:
+    return pack(form, Shape(image.shape[1], image.shape[0]), image)
