@@ -6,10 +6,9 @@ worth checking is in the player, so both simulators run the very same bench.
 """
 
 import re
-import shutil
-import sys
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ...cores.samples import Array
 from .. import programs
 from ..cache import cached
 from ..progress import step
+from .verilate import compile_model, toolchain
 
 HERE = Path(__file__).parent
 WAVES = "waves.vcd"
@@ -70,58 +70,18 @@ class Verilator(Host):
     def play(
         self, folder: Path, records: Array, *, due: int, seed: int = 0, waves: bool = False
     ) -> tuple[Array, str]:
-        key = [self.verilog, self.sizes, self.level, waves, HERE / "host.cpp", *_toolchain()]
-        build = cached("core", key, lambda target: self._compile(target, waves))
+        main = HERE / "host.cpp"
+        options: dict[str, Any] = {"level": self.level, "waves": waves, "defines": self.sizes}
+        build = cached(
+            "core",
+            [self.verilog, main, options, *toolchain()],
+            lambda target: compile_model(target, self.verilog, top="liteconv_player", main=main, **options),
+        )
         records.tofile(folder / "records")
         # Whatever has no initial value starts at random, in place of X.
         command = [build / "core", "+verilator+rand+reset+2", f"+verilator+seed+{seed % 2**30 + 1}"]
         printed = self._execute(command, folder, due * self.result_bytes)
         return np.fromfile(folder / "results", np.uint8).reshape(-1, self.result_bytes), printed
-
-    def _compile(self, folder: Path, waves: bool) -> None:
-        """Call the compiler ourselves: Verilator's makefiles rebuild its runtime and refuse spaces."""
-        root = programs.run(["verilator", "--getenv", "VERILATOR_ROOT"]).stdout.strip().splitlines()[-1]
-        compiler = ["g++", *_CXX_FLAGS, f"-I{root}/include", f"-I{root}/include/vltstd"]
-        with step("Compiling Verilator's runtime (only once)"):
-            names = ["verilated", "verilated_threads", *["verilated_vcd_c"] * waves]
-            objects = [_precompile([*compiler, "-O1", "-c"], f"{name}.cpp", "o") for name in names]
-            header = _precompile([*compiler, self.level, "-x", "c++-header"], "verilated.h", "h.gch")
-        work = folder / "work"
-        work.mkdir()
-        (work / "design.v").write_text(self.verilog)
-        with step("Compiling the core with Verilator"):
-            programs.run(["verilator", *_VERILATOR_FLAGS, *self.sizes, *["--trace"] * waves], cwd=work)
-            # One unit, as the headers take longer to read than most of the files.
-            unit = "".join(f'#include "{path.name}"\n' for path in sorted(work.glob("*.cpp")))
-            (work / "all.cpp").write_text(unit + (HERE / "host.cpp").read_text())
-            options = [self.level, "-include", header.with_suffix(""), f"-DVM_TRACE={waves:d}", *self.sizes]
-            programs.run([*compiler, *options, "all.cpp", *objects, *_LINK_FLAGS, "-o", "../core"], cwd=work)
-        shutil.rmtree(work)
-
-
-_VERILATOR_FLAGS = [
-    *("--cc", "design.v", "--Mdir", ".", "--top-module", "liteconv_player", "--prefix", "Vplayer"),
-    *("--default-language", "1364-2005", "--timescale-override", "1ns/1ns", "--no-timing"),
-    *("-Wno-fatal", "-Wno-lint", "-Wno-style", "--x-assign", "unique", "--x-initial", "unique"),
-    *("--output-split-cfuncs", "400"),  # the compiler's time grows faster than a function's length
-]
-_CXX_FLAGS = ["-std=gnu++17", "-w", "-pipe", "-pthread", "-DVL_TIME_CONTEXT"]
-_LINK_FLAGS = ["-Wl,-U,__Z15vl_time_stamp64v,-U,__Z13sc_time_stampv"] if sys.platform == "darwin" else ["-s"]
-
-
-def _toolchain() -> list[object]:
-    return [programs.identity("verilator"), programs.identity("g++"), _VERILATOR_FLAGS, _CXX_FLAGS]
-
-
-def _precompile(compiler: list[str], source: str, suffix: str) -> Path:
-    """One of Verilator's own files, compiled once for all designs."""
-
-    def build(folder: Path) -> None:
-        stub = f"runtime{Path(source).suffix}"
-        (folder / stub).write_text(f"#include <{source}>\n")
-        programs.run([*compiler, stub, "-o", f"runtime.{suffix}"], cwd=folder)
-
-    return cached("verilator", [compiler, source, *_toolchain()], build) / f"runtime.{suffix}"
 
 
 def make_host(simulator: str, verilog: str, record_bytes: int, result_bytes: int, *, optimise: bool) -> Host:
