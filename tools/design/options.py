@@ -102,8 +102,7 @@ OPTIONS = {
         Option("max_width", "N", values.integer, _WINDOWS,
                "The longest line, in pixels (1920; in run, enough for the image)."),
         Option("size", "WxH", values.size, _WINDOWS, "Fix the frame size, and drop its ports and logic."),
-        Option("pixels_per_clock", "N", values.integer, (*_WINDOWS, "constants"),
-               "Pixels in each beat, up to 8 (1)."),
+        Option("pixels_per_clock", "N", values.integer, _WINDOWS, "Pixels in each beat, up to 8 (1)."),
     ),
     **_section(
         "Transforms",

@@ -131,10 +131,8 @@ class Request:
         return find_matrix(value, self.folder) if isinstance(value, str) else value
 
     def _bank(self, kernels: list[Any], options: dict[str, Any]) -> Any:
-        joined = _take(options, cores.Bank)
-        shared = _take(options, cores.Filter)
-        filters = [cores.Filter(self._matrix(kernel), output="full", **shared) for kernel in kernels]
-        return cores.Bank(filters, **joined)
+        keywords = _take(options, cores.Bank) | _take(options, cores.Filter)
+        return cores.Bank([self._matrix(kernel) for kernel in kernels], **keywords)
 
     def _chain(self, stages: list["Request"], options: dict[str, Any]) -> Any:
         first, last, every = (_pop(options, names) for names in (_FIRST_STAGE, _LAST_STAGE, _EVERY_STAGE))

@@ -1,9 +1,9 @@
 """Readers of options' values. Each takes the option's name and the text of a flag or a design file."""
 
 import re
-from fractions import Fraction
 
 from ...cores.errors import DesignError, brief
+from ...cores.limits import MAX_INTEGER_BITS
 
 
 def text(option: str, value: str) -> str:
@@ -21,10 +21,13 @@ def switch(option: str, value: str) -> bool:
     return meanings[value.lower()]
 
 
-def number(option: str, value: str) -> Fraction:
+def number(option: str, value: str) -> int | float:
     from ...cores.text import parse_number
 
-    return parse_number(value, option).value
+    exact = parse_number(value, option).value
+    if abs(exact) >= 1 << MAX_INTEGER_BITS:
+        raise DesignError(f"{option} is past the limit of {MAX_INTEGER_BITS} bits; use a smaller number")
+    return int(exact) if exact.denominator == 1 else float(exact)
 
 
 def integer(option: str, value: str) -> int:

@@ -22,7 +22,7 @@ def find_matrix(text: str, folder: Path = Path()) -> Any:
     """
     if text == "-":
         return read_matrix(Path("/dev/stdin"))
-    if len(text) < 1024 and not re.fullmatch(r"[-+0-9 ,;]*|[-+0-9]+[./][0-9]+", text):
+    if len(text) < 1024 and not re.fullmatch(r"(?:[-+0-9 ,;]|(?<=[0-9])(?:[./]|\.?e(?=[-+0-9])))*", text):
         path = folder / os.path.expanduser(text)
         if (os.path.exists(path) and not os.path.isdir(path)) or _PATH.fullmatch(text):
             return read_matrix(path)

@@ -45,8 +45,8 @@ _GAP = rb"(?:\s|#[^\r\n]*+)++"
 _NETPBM = re.compile(rb"P([2356])" + 3 * (_GAP + rb"([0-9]{1,10})") + rb"\s")
 
 Image.MAX_IMAGE_PIXELS = None  # our own limit is checked before any pixel is decoded
-logging.getLogger("tifffile").setLevel(logging.CRITICAL)
-logging.getLogger("PIL").setLevel(logging.CRITICAL)
+for _library in ("PIL", "imagecodecs", "tifffile"):
+    logging.getLogger(_library).setLevel(logging.CRITICAL)  # what matters, they raise
 
 
 def read_image(path: Path) -> Picture:
@@ -127,17 +127,11 @@ def _from_pillow(image: Any, path: Path) -> tuple[Array, bool]:
 
 def _read_png(file: BinaryIO) -> tuple[Array, bool]:
     """16-bit colour, or any depth at which one colour stands for transparent."""
-    import png
+    import imagecodecs
 
     file.seek(0)
-    width, height, rows, info = png.Reader(file=file).read()
-    dtype = np.uint16 if info["bitdepth"] == 16 else np.uint8
-    array = np.stack([np.frombuffer(row, dtype) for row in rows]).reshape(height, width, -1)
-    top = np.iinfo(dtype).max
-    scaled = array * dtype(top // ((1 << info["bitdepth"]) - 1))
-    if "transparent" not in info:
-        return scaled, info["alpha"]
-    return np.dstack([scaled, (array != info["transparent"]).any(axis=2) * dtype(top)]), True
+    array = imagecodecs.png_decode(file.read())
+    return array, array.shape[2:] in ((2,), (4,))
 
 
 def _read_deep_netpbm(file: BinaryIO, header: re.Match[bytes]) -> Picture:
@@ -156,7 +150,7 @@ def _read_deep_netpbm(file: BinaryIO, header: re.Match[bytes]) -> Picture:
 
 
 def _read_deep_tiff(file: BinaryIO) -> Picture | None:
-    """None for a TIFF that Pillow reads with no loss, as it knows more kinds of compression."""
+    """None for a TIFF that Pillow reads with no loss, as it knows more kinds of colour."""
     import tifffile
 
     with tifffile.TiffFile(file) as tiff:
@@ -170,16 +164,7 @@ def _read_deep_tiff(file: BinaryIO) -> Picture | None:
         if not grey and page.photometric != tifffile.PHOTOMETRIC.RGB:
             raise DesignError("the TIFF is neither grey nor RGB; convert it to one of those")
         _check_array((page.imagelength, page.imagewidth, page.samplesperpixel * page.imagedepth))
-        try:
-            array = page.asarray()
-        except (ValueError, ImportError, NotImplementedError) as error:
-            if "imagecodecs" not in str(error) and not isinstance(error, ImportError):
-                raise
-            if page.samplesperpixel == 1 and page.dtype in (np.uint8, np.uint16, np.int32, np.float32):
-                return None
-            raise DesignError(
-                "this compression of TIFF needs another package; pip install imagecodecs, or save it as PNG"
-            ) from None
+        array = page.asarray()
         if "S" in page.axes:
             array = np.moveaxis(array, page.axes.index("S"), -1)
         if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE and array.dtype.kind == "u":

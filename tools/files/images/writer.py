@@ -97,12 +97,9 @@ def _write_picture(file: BinaryIO, array: Array, name: str) -> None:
         file.write(f"P{5 if channels == 1 else 6}\n{width} {height}\n{np.iinfo(array.dtype).max}\n".encode())
         file.write(array.astype(array.dtype.newbyteorder(">")).tobytes())
     elif array.itemsize == 2 and channels > 1:  # Pillow has no 16-bit colour
-        import png
+        import imagecodecs
 
-        writer = png.Writer(
-            width, height, greyscale=channels < 3, alpha=channels != 3, bitdepth=16, compression=3
-        )
-        writer.write_packed(file, (row.astype(">u2").tobytes() for row in array))
+        file.write(imagecodecs.png_encode(np.ascontiguousarray(array), level=3))
     else:
         Image.fromarray(array).save(file, name, compress_level=3, quality=95, subsampling=0)
 
