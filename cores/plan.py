@@ -22,8 +22,8 @@ _KINDS = {
     "transform": (".arrays.plan", "TransformPlan"),
     "constants": (".mcm.plan", "BlockPlan"),
     "short-conv": (".shortconv.plan", "ShortConvolutionPlan"),
-    "chain": (".composite.chain", "ChainPlan"),
-    "bank": (".composite.bank", "BankPlan"),
+    "chain": (".composite.chain_plan", "ChainPlan"),
+    "bank": (".composite.bank_plan", "BankPlan"),
 }
 
 

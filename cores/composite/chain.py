@@ -1,0 +1,83 @@
+"""`Chain`: filters and banks that stream into one another, with no frame buffer between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import DesignError, brief
+from ..filters.filter import Filter
+from ..limits import MAX_FRAME
+from ..plan import Plan
+from ..samples import Array, SampleType
+from .bank import Bank
+from .options import exact_options
+
+MAX_STAGES = 16
+
+
+@dataclass(frozen=True, init=False)
+class Chain:
+    """Each stage rounds, saturates and pads its borders just as it would alone."""
+
+    stages: tuple[Filter | Bank, ...]
+
+    def __init__(self, stages: Sequence["Filter | Bank | Chain"]) -> None:
+        if not isinstance(stages, list | tuple):
+            raise DesignError(f"a chain cannot be {brief(stages)}; give a list of filters and banks")
+        flat = [part for stage in stages for part in (stage.stages if isinstance(stage, Chain) else [stage])]
+        if not 1 <= len(flat) <= MAX_STAGES:
+            raise DesignError(f"the chain has {len(flat)} stages; give from 1 to the limit of {MAX_STAGES}")
+        for number, stage in enumerate(flat, 1):
+            if not isinstance(stage, Filter | Bank):
+                raise DesignError(f"stage {number} is a {type(stage).__name__}; use a Filter or a Bank")
+            before = flat[number - 2]
+            if number > 1 and (before.output, _channels_from(before)) != (stage.input, stage.channels):
+                raise DesignError(
+                    f"stage {number - 1} gives {_channels_from(before)} channel(s) of {before.output} but "
+                    f"stage {number} takes {stage.channels} of {stage.input}; set its input and channels"
+                )
+        object.__setattr__(self, "stages", tuple(flat))
+
+    @property
+    def input(self) -> SampleType:
+        return self.stages[0].input
+
+    @property
+    def channels(self) -> int:
+        return self.stages[0].channels
+
+    @property
+    def output(self) -> SampleType:
+        return self.stages[-1].output
+
+    @property
+    def output_channels(self) -> int:
+        return _channels_from(self.stages[-1])
+
+    def compute(self, image: Any) -> Array:
+        """The exact result for an H×W or H×W×C array."""
+        for stage in self.stages:
+            image = stage.compute(image)
+        return image
+
+    def plan(self, arch: str = "auto", **options: Any) -> Plan:
+        """Choose a circuit. The keywords are those of `Filter.plan`; sizes are of the chain's input."""
+        from .chain_plan import ChainPlan
+
+        checked = exact_options("a chain", self.stages[0].window, options)
+        width, size = checked.max_width, checked.size
+        plans = []
+        for number, stage in enumerate(self.stages, 1):
+            try:
+                plans.append(
+                    stage.plan(arch, **{**options, "max_width": min(width, MAX_FRAME), "size": size})
+                )
+            except DesignError as error:
+                raise DesignError(f"in stage {number}, {error}") from error
+            width += plans[-1].interface.growth[0]
+            size = size and plans[-1].interface.output_size(*size)
+        return ChainPlan(tuple(plans))
+
+
+def _channels_from(stage: Filter | Bank) -> int:
+    return stage.output_channels if isinstance(stage, Bank) else stage.channels
