@@ -1,0 +1,71 @@
+"""Two linear arrays, one along the rows and one down the columns, for each separable term of the kernel.
+
+Columns first, the line buffers hold only pixels. Rows first, as published, both arrays are transposed
+filters, and the column array's line delays hold wide partial sums.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from ..filters.model import sum_bounds
+from ..graph import GraphBuilder, Term
+from ..mcm.lower import add_multiples
+from ..rank import Outer, separate
+from .datapath import Datapath, Request
+
+VARIANTS = {"order": ("columns", "rows")}
+
+_STEPS = 1_000_000  # for the searches of all the multiplier blocks together
+
+
+class _Arrays:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.builder = GraphBuilder()
+        self.terms: list[Outer] = separate(request.kernel)
+
+    def multiples(self, value: Term, weights: Iterable[int], source: Sequence[int] = (1,)) -> dict[int, Term]:
+        """`value`, which is pixels weighted by `source`, times each of `weights`."""
+        span = sum_bounds([source], self.request.input)
+        steps = _STEPS // (len(self.terms) + 1)
+        return add_multiples(self.builder, value, weights, span=span, family=self.request.family, steps=steps)
+
+    def along(self, multiples: dict[int, Term], row: Sequence[int]) -> list[Term]:
+        """The taps of a transposed filter. The leftmost weight meets the oldest sample."""
+        return [multiples[weight].delayed(age) for age, weight in enumerate(reversed(row)) if weight]
+
+    def columns_first(self) -> Term:
+        builder = self.builder
+        pixels = self.request.rows(builder)
+        taps = []
+        for column, row in self.terms:
+            alike = defaultdict(list)
+            for pixel, weight in zip(pixels, column, strict=True):
+                if weight:
+                    alike[abs(weight)].append(pixel if weight > 0 else -pixel)
+            total = builder.sum(builder.times(builder.sum(group), size) for size, group in alike.items())
+            taps += self.along(self.multiples(total, row, column), row)
+        return builder.sum(taps)
+
+    def rows_first(self) -> Term:
+        builder = self.builder
+        (pixel,) = self.request.rows(builder, 1)
+        shared = self.multiples(pixel, (weight for term in self.terms for weight in term.row))
+        products = [
+            self.multiples(builder.sum(self.along(shared, row)), column, row) for column, row in self.terms
+        ]
+        total: Term | None = None
+        for line in range(len(self.request.kernel)):
+            weights = [term.column[line] for term in self.terms]
+            taps = [multiples[weight] for multiples, weight in zip(products, weights, strict=True) if weight]
+            above = [] if total is None else [builder.line(total)]
+            if taps or above:
+                total = builder.add(*above, *([builder.sum(taps)] if taps else []))
+        return builder.sum([total])
+
+
+def design(request: Request) -> Datapath:
+    arrays = _Arrays(request)
+    raster = request.variant["order"] == "rows"
+    total = arrays.rows_first() if raster else arrays.columns_first()
+    return request.datapath(arrays.builder.finish([total]), raster=raster)
