@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class TransformPlan(Plan):
-    """`capacity` is given for a programmable array, and `transform` is then the one that it is loaded with."""
+    """`capacity` is given for a programmable array, and `transform` is then the one loaded."""
 
     kind = "transform"
 

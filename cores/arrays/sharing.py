@@ -1,5 +1,7 @@
 """What the elements of a multiplierless stage can share: multiples of the sample, and whole sums."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 from ..graph import Circuit, GraphBuilder, prove, schedule
@@ -29,6 +31,19 @@ def check_block(step: MatrixPass, block: Circuit) -> None:
     if [graph.analysis.ranges[index] for index in graph.inputs] != [step.input]:
         raise ValueError("the multiplier block is for other samples")
     prove(graph, [{(0, 0, 0): size} for size in magnitudes(step)])
+
+
+def buses(step: MatrixPass) -> list[tuple[int, int]]:
+    """The magnitude that each of the wires to the elements carries in even steps and in odd steps.
+
+    Folded matrices tend to use different magnitudes in the two, so that one switch that all the elements
+    share halves each one's multiplexer.
+    """
+    if not folded_pairs(step):
+        return [(size, size) for size in magnitudes(step)]
+    even, odd = (set(abs(step.coefficients[:, :, start::2]).ravel().tolist()) - {0} for start in range(2))
+    turns = zip_longest(sorted(even - odd), sorted(odd - even))
+    return [(size, size) for size in sorted(even & odd)] + [(a or b, b or a) for a, b in turns]
 
 
 def folded_pairs(step: MatrixPass) -> Pairs:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import DesignError, brief, choice, whole
+from ..errors import DesignError, choice, whole
 from ..limits import MAX_CHANNELS, MAX_INTEGER_BITS
 from ..matrix import as_number
 from ..plan import check_image
@@ -221,12 +221,12 @@ def _input_type(basis: Basis, text: str | SampleType | None) -> SampleType:
     sample = SampleType.parse("u8" if text is None else text, "--input")
     if sample.kind == "f" or sample.bits > MAX_INPUT_BITS:
         raise DesignError(
-            f"--input cannot be {brief(str(sample))}; use uN, sN or cN, within the limit of {MAX_INPUT_BITS} bits"
+            f"--input cannot be {sample}; use uN, sN or cN, within the limit of {MAX_INPUT_BITS} bits"
         )
     return sample
 
 
 def _implied_depth(basis: Basis, sample: SampleType) -> int:
-    """Residuals of b-bit video have b + 1 bits. A 16-bit type is taken for a container, which says nothing."""
+    """Residuals of b-bit video have b + 1 bits. A 16-bit type is taken for a mere container."""
     depth = sample.bits - sample.signed
     return depth if basis.preset == "hevc" and depth > 8 and sample.bits < 16 else 8

@@ -9,7 +9,7 @@ from ...arithmetic import Value, Word
 from ...graph import Circuit, GraphModule
 from ...samples import bits_for
 from ..model import MatrixPass, Pass, Span, signed
-from ..sharing import magnitudes
+from ..sharing import buses, magnitudes
 from .fabric import Fabric, pick_clocks
 from .schedule import Schedule
 from .storage import RunningSums
@@ -24,7 +24,7 @@ class Elements(ABC):
     step: Pass
     clock: int
 
-    def share(self, fabric: Fabric, sample: Sequence[Word]) -> list[list[Word]]:
+    def share(self, fabric: Fabric, schedule: Schedule, sample: Sequence[Word]) -> list[list[Word]]:
         """For each part of a sample, the words that all the elements which see it at once will use."""
         return [[fabric.hold(word, name="sample")] for word in sample]
 
@@ -96,30 +96,42 @@ class Selecting(_Accumulating):
 
     def __init__(self, step: MatrixPass, block: Circuit, ways: int) -> None:
         self.step, self._block, self.ways = step, block, ways
-        self._magnitudes = magnitudes(step)
+        self._buses = buses(step)
         self._ready = max(block.latency, 1)
-        self._picking = pick_clocks(max(len(set(row)) for part in abs(step.coefficients) for row in part))
+        rows = (row.tolist() for part in step.coefficients for row in part)
+        self._picking = pick_clocks(max(len(set(self._routes(row))) for row in rows))
         self.clock = self._ready + self._picking + len(step.terms(0)) - 1
 
-    def share(self, fabric: Fabric, sample: Sequence[Word]) -> list[list[Word]]:
-        multiples = []
+    def _routes(self, values: list[int]) -> list[int]:
+        """The bus that has each step's product, or -1 for zero."""
+        carried = [{bus[parity]: index for index, bus in enumerate(self._buses)} for parity in range(2)]
+        return [carried[step % 2][abs(value)] if value else -1 for step, value in enumerate(values)]
+
+    def share(self, fabric: Fabric, schedule: Schedule, sample: Sequence[Word]) -> list[list[Word]]:
+        odd_step = Word(schedule.step(self._ready), 0, schedule.size - 1).field(0, 1)
+        shared = []
         for word in sample:
             block = GraphModule(self._block, ce=fabric.ce)
             fabric.submodules += block
             fabric.tally["adders"] += self._block.graph.adders
             fabric.comb += block.inputs[0].bits.eq(word.fit(len(block.inputs[0])))
-            multiples.append(
-                [fabric.hold(out, self._ready - block.latency, "multiple") for out in block.outputs]
+            outputs = [
+                fabric.hold(output, self._ready - block.latency, "multiple") for output in block.outputs
+            ]
+            multiples = dict(zip(magnitudes(self.step), outputs, strict=True))
+            shared.append(
+                [fabric.either(odd_step, multiples[a], multiples[b], "bus") for a, b in self._buses]
             )
-        return multiples
+        return shared
 
     def _product(
         self, fabric: Fabric, schedule: Schedule, multiples: list[Word], values: list[int]
     ) -> tuple[Word, Value]:
         """The sample times this step's value. A negative one gives the complement, and a carry to follow."""
-        sizes = sorted({abs(value) for value in values})
-        choices = [multiples[self._magnitudes.index(size)] if size else Word.constant(0) for size in sizes]
-        index = fabric.lookup(schedule.step(self._ready - 1), [sizes.index(abs(v)) for v in values], "choice")
+        routes = self._routes(values)
+        used = sorted(set(routes))
+        choices = [Word.constant(0) if bus < 0 else multiples[bus] for bus in used]
+        index = fabric.lookup(schedule.step(self._ready - 1), [used.index(bus) for bus in routes], "choice")
         word = fabric.pick(index, choices, self._picking, "picked")
         if min(values) >= 0:
             return word, None

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from migen import C, Case, Cat, If, Memory, Signal
+from migen import C, Case, Cat, If, Memory, Mux, Signal
 from migen.fhdl.specials import READ_FIRST
 
 from ...arithmetic import Pipeline, Value, Word, pattern, select
@@ -82,6 +82,14 @@ class Fabric(Pipeline):
         cases["default"] = cases.pop(len(values) - 1)
         self.sync += If(self.ce, Case(index, cases))
         return Word(entry, low, high)
+
+    def either(self, flag: Value, clear: Word, raised: Word, name: str) -> Word:
+        """One of two words, unregistered."""
+        if clear is raised:
+            return clear
+        low, high = min(clear.low, raised.low), max(clear.high, raised.high)
+        width = bits_for(low, high)
+        return self.named(Mux(flag, raised.fit(width), clear.fit(width)), low, high, name)
 
     def pick(self, index: Word, choices: Sequence[Word], clocks: int, name: str) -> Word:
         """`choices[index]`, `clocks` later. Each choice is taken in the same clock as the index."""

@@ -58,7 +58,7 @@ class Schedule:
         return flag & (self.slot(clock) == slot) if self.slots > 1 else flag
 
     def during(self, steps: Collection[int], clock: int = 0) -> Value:
-        """High for each sample in one of `steps`. Unless `clock` is 0, this comes straight from a register."""
+        """High for each sample in one of `steps`. Unless `clock` is 0, this is a register."""
         key = tuple(steps), clock
         if key not in self._flags:
             before = max(clock - 1, 0)

@@ -60,7 +60,7 @@ class Stage:
         self.output = Flow(fabric.delay(valid, clocks, "finished", reset=True), words)
 
     def _broadcast(self, flow: Flow, rows: Sequence[int]) -> Results:
-        shared = self._elements.share(self._fabric, flow.words)
+        shared = self._elements.share(self._fabric, self._schedule, flow.words)
         return [
             self._elements.element(part, self._schedule, shared, row)
             for part, row in zip(self._parts, rows, strict=True)
@@ -71,7 +71,7 @@ class Stage:
         schedule = self._schedule
         sums = []
         for row, part in enumerate(self._parts):
-            shared = self._elements.share(part, flow.words)
+            shared = self._elements.share(part, schedule, flow.words)
             sums.append(self._elements.element(part, schedule, shared, row))
             if row + 1 == self._size:
                 break
@@ -108,7 +108,7 @@ class Stage:
         return self._picked(Word(self._sweep.step(self._ready), 0, self._size - 1), results)
 
     def _unfolded(self, sums: Results, pairs: Sequence[Sequence[int]]) -> list[Word]:
-        """An element's first row is its even steps' sum plus its odd steps', and its second the difference."""
+        """An element's two rows are the sum and the difference of its even and its odd steps' sums."""
         fabric, size = self._fabric, self._size
         # The sum that finishes first is kept a clock late, or the next block's would overwrite it too soon.
         delayed = [[fabric.hold(word, name="early") for word in words] for words in sums]

@@ -1,6 +1,6 @@
 """What elements remember: running sums, rows on their way to the next element, and finished results."""
 
-from migen import Cat, If, Mux
+from migen import Cat, If
 
 from ...arithmetic import Word
 from ...samples import bits_for
@@ -40,10 +40,11 @@ class RunningSums:
             self._memory.write(enable, self._address(clock), total)
             return
         finished = schedule.during(range(schedule.size - self._ways, schedule.size), clock)
-        entering = [Mux(finished, 0, total.fit(len(self.value))), *self._ring[:-1]]
-        fabric.sync += If(
-            enable, [place.eq(value) for place, value in zip(self._ring, entering, strict=True)]
-        )
+        entering = [total.fit(len(self.value)), *self._ring[:-1]]
+        fabric.sync += [
+            If(enable, [place.eq(value) for place, value in zip(self._ring, entering, strict=True)]),
+            If(fabric.ce & finished, self._ring[0].eq(0)),  # outside the enable, it is the flip-flops' reset
+        ]
 
 
 def replay_rows(fabric: Fabric, flow: Flow, rows: Schedule, *, unbroken: bool) -> Flow:
