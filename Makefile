@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 export VENV
 
-.PHONY: demo test lint setup setup-dev clean
+.PHONY: demo test test-install lint setup setup-dev clean
 
 demo: setup
 	$(BIN)/liteconv run examples/camera.png -o build/demo.png --kernel gaussian:5 --on soc
@@ -12,6 +12,9 @@ demo: setup
 # The tests of one file stay on one worker, so that they share its builds.
 test: setup-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+
+test-install: setup-dev
+	$(BIN)/python -m pytest tests/install.py
 
 # mypy does not follow pyproject.toml's mapping of folders to packages, so links repeat it.
 lint: setup-dev
