@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import combinations
+from typing import NamedTuple
 
 from ..errors import DesignError, choice
 from .bilinear import Bilinear, identity
@@ -27,9 +28,31 @@ _MONTGOMERY = {
 _POINTS = ((0, 1), (1, 0), (-1, 1), (1, 1), (2, 1), (-2, 1), (1, 2))
 
 
+class Method(NamedTuple):
+    """How a filter convolves its rows: in blocks of `size` pixels."""
+
+    name: str
+    size: int
+
+
+DIRECT = Method("direct", 1)  # a multiplier for each tap and pixel
+
+
+def candidates(name: object, lanes: int) -> list[Method]:
+    """The ways in which algorithm `name`, or any for `auto`, can take `lanes` pixels per clock."""
+    choice("--algorithm", name, ("auto", *SIZES))
+    methods = [Method(each, size) for each in SIZES for size in SIZES[each] if lanes % size == 0]
+    if name == "auto":
+        return [DIRECT, *methods]
+    if chosen := [method for method in methods if method.name == name]:
+        return chosen
+    sizes = ", ".join(map(str, SIZES[str(name)]))
+    raise DesignError(f"{name} takes blocks of {sizes} pixels; set --pixels-per-clock to one of those")
+
+
 def check_algorithm(name: object, size: int) -> str:
     """Return `name` if that algorithm exists for `size` taps."""
-    name = choice("algorithm", name, SIZES)
+    name = choice("--algorithm", name, SIZES)
     if size not in SIZES[name]:
         others = ", ".join(other for other, sizes in SIZES.items() if size in sizes)
         sizes = ", ".join(map(str, SIZES[name]))
@@ -39,10 +62,10 @@ def check_algorithm(name: object, size: int) -> str:
 
 @cache
 def algorithm(name: str, size: int) -> Bilinear:
-    """Derive and prove an algorithm. At size 1 all are the same single product."""
+    """Derive and prove an algorithm."""
     if name == "cariow" and size >= 4:
         return cariow(size)
-    if name == "montgomery" and size > 1:
+    if name == "montgomery":
         return Bilinear.symmetric(
             ["-0+".index(sign) - 1 for sign in row] for row in _MONTGOMERY[size].split()
         )

@@ -110,14 +110,17 @@ class ShortConvolution:
         width = 2 * self.n - 1
         return results.reshape(down, across, -1, width).swapaxes(1, 2).reshape(-1, across * width)
 
-    def compute(self, image: Array) -> Array:
-        """Each block's convolution, in the block's place: H×W becomes H×(2n-1)·ceil(W/n) in one dimension."""
-        blocks = self.blocks(image).astype(np.int64)
+    def convolve(self, blocks: Array) -> Array:
+        """The result for each of `blocks`."""
         rows = len(self.kernel)
         results = np.zeros((*blocks.shape[:2], 2 * rows - 1, 2 * self.n - 1), np.int64)
         for (i, j), tap in np.ndenumerate(np.array(self.kernel)):
-            results[:, :, i : i + rows, j : j + self.n] += tap * blocks
-        return self.join(results).astype(self.output.dtype)
+            results[:, :, i : i + rows, j : j + self.n] += tap * blocks.astype(np.int64)
+        return results.astype(self.output.dtype)
+
+    def compute(self, image: Array) -> Array:
+        """Each block's result in the block's place. In one dimension, H×W becomes H×(2n-1)·ceil(W/n)."""
+        return self.join(self.convolve(self.blocks(image)))
 
     def plan(self, *, family: str = "ecp5") -> "ShortConvolutionPlan":
         """The circuit. `family` only affects the count of DSP blocks that it reports."""

@@ -10,9 +10,11 @@ Each factor takes one adder, and those whose shift reaches w are 1.
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, cached_property
 
 from ..arithmetic import Pipeline, Word
+from ..graph import GraphBuilder, Term
 from ..samples import bits_for
 
 Factors = tuple[tuple[int, int], ...]  # (a, b) stands for a + b, where each is plus or minus a power of two
@@ -64,3 +66,23 @@ class ExactDivision:
             step = pipeline.add([(weight, word) for weight in weights], bounds=wrapped, name="quotient")
             word = pipeline.hold(step, name="quotient")
         return Word(word.bits, self.low, self.high)
+
+
+def exact_quotient(builder: GraphBuilder, multiple: Term, divisor: int, bits: int) -> Term:
+    """The same division inside an adder graph, for a quotient of `bits` bits.
+
+    A graph's values do not wrap, so this keeps the top of the product with the inverse, not the bottom:
+    `divisor` times that inverse is almost a power of two.
+    """
+    twos = (divisor & -divisor).bit_length() - 1
+    factors = inverse_factors(divisor >> twos, bits + 4)
+    if not factors:
+        return builder.add(multiple, right_shift=twos)
+    guard = len(factors).bit_length() + 2
+    term, gain = multiple << guard, Fraction(divisor << guard)
+    for small, large in factors:
+        shift, sign = abs(large).bit_length() - 1, 1 if small * large > 0 else -1
+        term = builder.add(term << shift, term if sign > 0 else -term, right_shift=shift)
+        gain *= 1 + Fraction(sign, 1 << shift)
+    shift = round(math.log2(gain))
+    return builder.add(term, constant=1 << shift - 1, right_shift=shift)

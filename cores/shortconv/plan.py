@@ -57,7 +57,10 @@ class ShortConvolutionPlan(Plan):
         )
         results = apply_to_block(builder.after, method.after, products)
         division = ExactDivision(method.divisor**what.dimensions, *what.bounds)
-        return builder.taps.registered(), builder.finish(results), division
+        network, stage = builder.taps.registered(), builder.finish(results)
+        latency = max(network.latency, stage.before.latency)
+        stage = replace(stage, before=replace(stage.before, latency=latency))
+        return replace(network, latency=latency), stage, division
 
     def core(self) -> Core:
         return ShortConvolutionCore(self.interface, *self._parts, sum(self.initial, ()))
@@ -71,6 +74,18 @@ class ShortConvolutionPlan(Plan):
 
     def finish(self, result: Array) -> Array:
         return self.convolution.join(result)
+
+    def respond(self, frame: Array) -> Array:
+        results = self.convolution.convolve(frame.reshape(*frame.shape[:2], *self._shape))
+        return results.reshape(*frame.shape[:2], -1)
+
+    def formula(self) -> str:
+        rows, columns = self._shape
+        return (
+            f"Each beat in holds a {rows}×{columns} block x, and each beat out its {2 * rows - 1}×"
+            f"{2 * columns - 1} full convolution y[r][c] = Σ h[i][j] · x[r − i][c − j], both in raster order "
+            f"from the low bits. Coefficient word {columns}·i + j is h[i][j], in two's complement."
+        )
 
     def coefficient_words(self) -> list[int]:
         return [tap % (1 << self.convolution.coeff_bits) for row in self.convolution.kernel for tap in row]

@@ -1,0 +1,43 @@
+"""Short convolutions along the rows: several pixels per clock, with fewer multipliers than taps × pixels."""
+
+from ..filters.model import sum_bounds
+from ..graph import Graph, GraphBuilder, Term, schedule
+from ..samples import bits_for
+from ..shortconv.algorithms import SIZES, Method, algorithm, candidates
+from ..shortconv.division import exact_quotient
+from ..shortconv.network import Vector, filter_rows
+from .datapath import Datapath, Request
+
+VARIANTS = {"algorithm": ("auto", *SIZES)}
+
+
+def design(request: Request) -> Datapath:
+    graphs = (_graph(request, method) for method in candidates(request.variant["algorithm"], request.lanes))
+    best = min(graphs, key=lambda graph: (graph.multipliers, graph.adders))
+    return Datapath(schedule(best, family=request.family))
+
+
+def _graph(request: Request, method: Method) -> Graph:
+    builder, bilinear = GraphBuilder(), algorithm(*method)
+    columns = [request.rows(builder) for _ in range(request.lanes)]
+    weights = bilinear.taps.tolist()
+
+    def multiply(operands: Vector, row: int, group: range) -> Vector:
+        taps = [request.kernel[row][at] for at in group]
+        factors = (sum(a * b for a, b in zip(line, taps, strict=False)) for line in weights)
+        return [
+            term and _product(builder, term, factor) for term, factor in zip(operands, factors, strict=True)
+        ]
+
+    sums = filter_rows(bilinear, columns, len(request.kernel[0]), builder, multiply, builder)
+    bits = bits_for(*sum_bounds(request.kernel, request.input))
+    return builder.finish([exact_quotient(builder, term, bilinear.divisor, bits) for term in sums])
+
+
+def _product(builder: GraphBuilder, term: Term, factor: int) -> Term | None:
+    """Signs and powers of two are wiring, so only the odd part of `factor` needs a multiplier."""
+    if not factor:
+        return None
+    twos = (factor & -factor).bit_length() - 1
+    odd, wiring = abs(factor) >> twos, Term(0, twos, 1 if factor > 0 else -1)
+    return (term if odd == 1 else builder.product(Term(term.node), odd).within(term)).within(wiring)

@@ -1,0 +1,213 @@
+"""The plan of a filter whose coefficients and shift are loaded at run time."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, NoReturn, Self
+
+from ..core import Core
+from ..errors import DesignError, choice
+from ..filters.filter import Filter
+from ..filters.options import BuildOptions
+from ..interface import BeatFormat, CoefficientPort, Interface
+from ..plan import Plan
+from ..samples import Array, SampleType
+from ..shortconv.algorithms import DIRECT, Method, candidates
+from ..video.geometry import Geometry
+from .coefficients import SHIFT
+from .core import ProgrammableCore, body_latency
+from .datapath import Datapath, row_cost, two_factors, whole_kernel
+from .loading import Loaded, fit, reloaded, settings
+from .products import product_bounds
+
+ARCHITECTURES = ("multiplier", "separable", "fast")
+
+
+def plan_programmable(filter: Filter, arch: str, options: BuildOptions) -> "ProgrammablePlan":
+    """`auto` is `fast` where that saves DSP blocks, and never `separable`, which takes only some kernels."""
+    if arch not in ("auto", *ARCHITECTURES):
+        raise DesignError(f"--programmable needs one of --arch {', '.join(ARCHITECTURES)}; change --arch")
+    variant = dict(options.variant)
+    tap, method = SampleType("s", options.coeff_bits), DIRECT
+    if arch in ("auto", "fast"):
+        methods = candidates(variant.pop("algorithm", "auto"), options.lanes)
+        row = filter.window.columns, options.lanes, filter.input, tap
+        method = min(methods, key=lambda method: row_cost(*row, method, options.family))
+    if arch == "auto":
+        arch = "multiplier" if method == DIRECT else "fast"
+    for name, value in variant.items():
+        if (arch, name, value) != ("separable", "order", "columns"):
+            raise DesignError(f"--{name} is not an option of a programmable --arch {arch}; drop it")
+    if getattr(filter, "full", False):
+        filter = _never_saturating(filter, tap, arch == "separable")
+    loaded = fit(filter, tap, arch == "separable", options.max_error)
+    return ProgrammablePlan(
+        loaded, loaded.coefficients.words, arch, method, options, getattr(filter, "convolved", False)
+    )
+
+
+def _never_saturating(filter: Filter, tap: SampleType, separable: bool) -> Filter:
+    """`filter` with an output that holds the result of every kernel that can be loaded."""
+    window, sample = filter.window, filter.input
+    weights = (tap.low * tap.high, tap.low * tap.low) if separable else (tap.low, tap.high)
+    sums = product_bounds((sample.low, sample.high), weights, window.rows * window.columns)
+    output = SampleType.holding(
+        min(sums[0] + math.floor(filter.offset), -1), sums[1] + math.ceil(filter.offset)
+    )
+    if output.bits > 64:
+        raise DesignError(f"the full result needs {output}, past the limit of 64 bits; lower --coeff-bits")
+    return filter.changed(finisher=replace(filter.finisher, output=output))
+
+
+@dataclass(frozen=True)
+class ProgrammablePlan(Plan):
+    """`loaded` is the kernel to load, and `initial` the words that the hardware holds after reset."""
+
+    kind: ClassVar[str] = "programmable-filter"
+
+    loaded: Loaded
+    initial: tuple[int, ...]
+    arch: str
+    method: Method
+    options: BuildOptions
+    convolve: bool
+
+    @property
+    def filter(self) -> Filter:
+        """What was asked for."""
+        return self.loaded.filter
+
+    @property
+    def built(self) -> Filter:
+        """What the hardware computes once it has `coefficient_words`."""
+        return self.loaded.built
+
+    @property
+    def max_error(self) -> float:
+        return self.loaded.max_error
+
+    @property
+    def _tap(self) -> SampleType:
+        return SampleType("s", self.options.coeff_bits)
+
+    @property
+    def datapath(self) -> Datapath:
+        window = self.filter.window
+        form = (window.rows, window.columns), self.options.lanes, self.filter.input, self._tap
+        return two_factors(*form) if self.arch == "separable" else whole_kernel(*form, self.method)
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        return self.options.geometry(self.filter.window)
+
+    @cached_property
+    def body_latency(self) -> int:
+        return body_latency(self.built, self.datapath, self.geometry)
+
+    @property
+    def _port(self) -> CoefficientPort:
+        return CoefficientPort(len(self.initial), max(self.options.coeff_bits, SHIFT.bits))
+
+    @cached_property
+    def interface(self) -> Interface:
+        sink = BeatFormat(self.filter.input, self.filter.channels, self.options.lanes)
+        return self.geometry.interface(
+            sink, replace(sink, type=self.filter.output), self.body_latency, self._port
+        )
+
+    def core(self) -> Core:
+        return ProgrammableCore(self.interface, self.geometry, self.built, self.datapath, self.initial)
+
+    def datapath_verilog(self, name: str = "conv", printer: str = "liteconv") -> NoReturn:
+        raise DesignError("a bare datapath has no coefficient port; drop --datapath-only or --programmable")
+
+    def compute(self, image: Array) -> Array:
+        return self.built.compute(image)
+
+    def coefficient_words(self) -> list[int]:
+        return [word % (1 << self._port.data_bits) for word in self.loaded.coefficients.words]
+
+    def with_coefficients(self, coefficients: Any) -> Self:
+        """The same hardware with another kernel, which brings its own scale: `[1 2 1]/4`, or a `Filter`."""
+        filter = reloaded(self.filter, coefficients, self.convolve)
+        return replace(self, loaded=fit(filter, self._tap, self.arch == "separable", self.options.max_error))
+
+    def formula(self) -> str:
+        rows, columns = self.filter.window.rows, self.filter.window.columns
+        if self.arch == "separable":
+            layout = f"kernel[i][j] is coefficient word i times word {rows} + j"
+        else:
+            layout = f"kernel[i][j] is coefficient word {columns}·i + j"
+        return (
+            f"{self.built.formula()}\n\nThose are the values after reset. At run time, {layout}, in "
+            f"{self.options.coeff_bits}-bit two's complement, and the scale is 2 to the power of minus word "
+            f"{len(self.initial) - 1} (0 to {SHIFT.high})."
+        )
+
+    def facts(self) -> dict[str, Any]:
+        datapath, copies, lanes = self.datapath, len(self.filter.filter_channels), self.options.lanes
+        stages, family = datapath.stages, self.options.family
+        blocks = copies * sum(stage.dsp_blocks(family) for stage in stages)
+        division_adders = copies * lanes * datapath.division.adders
+        return {
+            "arch": self.arch,
+            **self.built.to_dict(),
+            **self.options.to_dict(),
+            **(self._saving(blocks) if self.arch == "fast" else {}),
+            "shift": self.loaded.coefficients.shift,
+            "coefficient_words": self.coefficient_words(),
+            "latency": datapath.latency,
+            "delay": self.geometry.delay(self.body_latency),
+            "multipliers": copies * sum(len(stage.pairs) for stage in stages),
+            "dsp_blocks": blocks,
+            "adders": copies * sum(stage.adders for stage in stages) + division_adders,
+            "division_adders": division_adders,
+            "coefficient_adders": datapath.taps.graph.adders,
+            "memory_bits": self.geometry.memory_bits(self.interface.sink),
+            "max_error": self.max_error,
+        }
+
+    def _saving(self, blocks: int) -> dict[str, Any]:
+        """Which short convolution `fast` uses, and what that gains over a multiplier for each tap."""
+        window, lanes, family = self.filter.window, self.options.lanes, self.options.family
+        costs = {
+            method: row_cost(window.columns, lanes, self.filter.input, self._tap, method, family)
+            for method in candidates("auto", lanes)
+        }
+        direct = costs[DIRECT].dsp_blocks * window.rows * len(self.filter.filter_channels)
+        reason = f"{blocks} DSP blocks, where --arch multiplier takes {direct}"
+        fewest = (
+            min(cost.multipliers for cost in costs.values())
+            if self.method == DIRECT
+            else costs[self.method].multipliers
+        )
+        if blocks >= direct and fewest < costs[DIRECT].multipliers:
+            reason += f": pre-added operands outgrow the {family}'s blocks, which cancels the saving"
+        elif blocks >= direct:
+            reason += f": nothing is saved on {window.columns} column(s) at {lanes} pixel(s) per clock"
+        return {"algorithm": self.method[0], "block": self.method[1], "reason": reason}
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "filter": self.filter.to_dict(),
+            "initial": list(self.initial),
+            "arch": self.arch,
+            "method": list(self.method),
+            "options": self.options.to_dict(),
+            "convolve": self.convolve,
+        }
+
+    def hardware_state(self) -> dict[str, Any]:
+        window = self.filter.window
+        return self.state() | {"filter": [settings(self.filter), window.rows, window.columns, window.anchor]}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> Self:
+        filter = Filter.from_dict(state["filter"])
+        options = BuildOptions.parse(filter.window, **state["options"])
+        arch = choice("the plan's arch", state["arch"], ARCHITECTURES)
+        loaded = fit(filter, SampleType("s", options.coeff_bits), arch == "separable", options.max_error)
+        initial, method = tuple(map(int, state["initial"])), Method(*state["method"])
+        if len(initial) != len(loaded.coefficients.words) or method not in candidates("auto", options.lanes):
+            raise ValueError("its parts do not belong together")
+        return cls(loaded, initial, arch, method, options, bool(state["convolve"]))
