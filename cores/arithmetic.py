@@ -107,10 +107,13 @@ class Pipeline(Module):
         *,
         bounds: tuple[int, int] | None = None,
         name: str = "sum",
+        mirrored: bool = False,
     ) -> Word:
         """Σ weight · word + constant, unregistered. Each weight is plus or minus a power of two.
 
         Give `bounds` where the operands are related, so that the range is narrower than theirs imply.
+        `mirrored` gives the same value as ~(~a - b) in place of a + b, so that the carry chain sees every
+        operand with the other polarity.
         """
         low, high = bounds or (
             constant + sum(min(weight * word.low, weight * word.high) for weight, word in terms),
@@ -130,9 +133,13 @@ class Pipeline(Module):
         parts = [word.field(-shift, start)] if start else []
         if start < width:
             total = word.field(start - shift, width - start)
+            if mirrored:
+                total = self.wire(~total, name + "_not")
             for negative, shift, word in operands[1:]:
                 operand = word.field(start - shift, width - start)
-                total = total - operand if negative else total + operand
+                total = total - operand if negative != mirrored else total + operand
+            if mirrored:
+                total = ~self.wire(total, name + "_mirror", width - start)
             parts.append(self.wire(total, name + "_top", width - start) if start else total)
         return self.named(Cat(*parts) if len(parts) > 1 else parts[0], low, high, name)
 

@@ -1,10 +1,8 @@
-"""The default architecture."""
+"""The default architecture: one shared shift-and-add graph, the smallest that the optimiser finds."""
 
-from ..graph import GraphBuilder
+from ..optimiser import best_circuit
 from .datapath import Datapath, Request
 
 
 def design(request: Request) -> Datapath:
-    builder = GraphBuilder()
-    taps = request.taps(request.rows(builder))
-    return request.datapath(builder.finish([builder.sum(builder.times(x, weight) for weight, x in taps)]))
+    return Datapath(best_circuit([request.kernel], request.input, request.lanes, request.family))

@@ -11,6 +11,7 @@ module = GraphModule(schedule(graph))
 from .analysis import ProofError, prove
 from .builder import GraphBuilder, signed_digits
 from .circuit import Circuit
+from .cost import Estimate, estimate
 from .evaluate import evaluate
 from .lower import GraphModule
 from .nodes import Graph, Input, Line, Node, Product, Sum, Table, Term
@@ -19,6 +20,7 @@ from .unroll import unroll
 
 __all__ = [
     "Circuit",
+    "Estimate",
     "Graph",
     "GraphBuilder",
     "GraphModule",
@@ -30,6 +32,7 @@ __all__ = [
     "Sum",
     "Table",
     "Term",
+    "estimate",
     "evaluate",
     "prove",
     "schedule",

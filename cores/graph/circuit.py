@@ -16,14 +16,15 @@ class Circuit:
     """If sample t is at the inputs during clock t, node n's logic gives its value during t + stages[n].
 
     The outputs have it during t + latency. Sample delays and pipeline registers are the same
-    flip-flops: `registers` counts those on each edge. `inverted` lists the nodes that are held as
-    their one's complement, which turns their subtraction into a plain addition.
+    flip-flops: `registers` counts those on each edge. `inverted` lists the adders that work on
+    complements (see `polarity`), and `packed` asks for the form that suits the iCE40's logic cells.
     """
 
     graph: Graph
     stages: tuple[int, ...]
     latency: int
     inverted: frozenset[int] = frozenset()
+    packed: bool = False
 
     def __post_init__(self) -> None:
         nodes = self.graph.nodes
@@ -53,9 +54,11 @@ class Circuit:
             "stages": list(self.stages),
             "latency": self.latency,
             "inverted": sorted(self.inverted),
+            "packed": self.packed,
         }
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Circuit":
         stages = tuple(map(int, data["stages"]))
-        return cls(Graph.from_dict(data), stages, int(data["latency"]), frozenset(data["inverted"]))
+        inverted = frozenset(map(int, data["inverted"]))
+        return cls(Graph.from_dict(data), stages, int(data["latency"]), inverted, bool(data["packed"]))

@@ -1,12 +1,13 @@
 """From a circuit to Migen."""
 
-from migen import Case, Signal
+from migen import Case, Cat, Signal
 
 from ..arithmetic import Pipeline, Value, Word, pattern
 from ..line_memory import LineMemory, LinePosition
 from ..samples import bits_for
 from .circuit import LINE_ADVANCE, RAM_LATENCY, Circuit
 from .nodes import Input, Line, Product, Sum, Table, Term
+from .polarity import complemented_taps
 
 
 class GraphModule(Pipeline):
@@ -29,6 +30,13 @@ class GraphModule(Pipeline):
         self._taps: list[list[Word]] = []  # each node's value, then its copies one, two... clocks later
         self._actives = [self.active]
         self._positions: dict[int, LinePosition] = {}
+        self._complemented = complemented_taps(circuit)
+        self._chained = {
+            term.node
+            for index, node in enumerate(circuit.graph.nodes)
+            for term in node.terms
+            if not circuit.registers(index, term)
+        }
         for index in range(len(circuit.graph.nodes)):
             self._taps.append([self._node(index)])
         self.outputs = [self._output(term) for term in circuit.graph.outputs]
@@ -37,8 +45,47 @@ class GraphModule(Pipeline):
         taps = self._taps[term.node]
         count = self._circuit.registers(user, term)
         while len(taps) <= count:
-            taps.append(self.hold(taps[-1], name=f"n{term.node}_d{len(taps)}"))
+            word, name = taps[-1], f"n{term.node}_d{len(taps)}"
+            if (term.node, len(taps)) in self._complemented and word.low != word.high:
+                word = Word(self.wire(~self.register(~word.bits, name + "_not"), name), word.low, word.high)
+            else:
+                word = self.hold(word, name=name)
+            taps.append(word)
         return taps[count]
+
+    def _sum(self, index: int, node: Sum, words: list[Word], name: str) -> Word:
+        circuit, shift = self._circuit, node.right_shift
+        low, high = circuit.graph.analysis.ranges[index]
+        operands = [(term.weight, word) for term, word in zip(node.terms, words, strict=True)]
+        bounds = low << shift, ((high + 1) << shift) - 1
+        total = self.add(
+            operands, node.constant, bounds=bounds, name=name, mirrored=index in circuit.inverted
+        )
+        if circuit.packed and node.adders == 1 and not node.constant:
+            total = self._with_carry_cell(total, operands, name)
+        if node.adders and index in self._chained:
+            # Yosys would merge this adder and the next into full adders, which take half as many cells
+            # again as two carry chains. It does not see through two inversions, and later removes them.
+            total = Word(self.wire(~self.wire(~total.bits, name + "_not"), name), total.low, total.high)
+        return self.shift_right(total, shift, name + "_shifted")
+
+    def _with_carry_cell(self, total: Word, operands: list[tuple[int, Word]], name: str) -> Word:
+        """An iCE40 spends one cell to tap a bare carry and another to register it, but one on a LUT and both.
+
+        So a top bit that is only the carry goes through logic that cannot change it.
+        """
+        top = len(total) - 1
+        shifts = [abs(weight).bit_length() - 1 for weight, _ in operands]
+        if len(operands) != 2 or top < max(shifts) + 2:
+            return total
+        if any(
+            word.signed or shift + len(word) > top for shift, (_, word) in zip(shifts, operands, strict=True)
+        ):
+            return total
+        a, b = (word.field(top - 1 - shift, 1) for shift, (_, word) in zip(shifts, operands, strict=True))
+        a, b = (~a if operands[1][0] < 0 else a), (~b if operands[0][0] < 0 else b)
+        carry = self.wire((total.bits[top] & (a | b)) | (a & b), name + "_carry", 1)
+        return Word(self.wire(Cat(total.bits[:top], carry), name), total.low, total.high)
 
     def _output(self, term: Term) -> Word:
         word = self._tap(None, term)
@@ -55,11 +102,7 @@ class GraphModule(Pipeline):
             return Word.constant(low)
         words = [self._tap(index, term) for term in node.terms]
         if isinstance(node, Sum):
-            shift = node.right_shift
-            operands = [(term.weight, word) for term, word in zip(node.terms, words, strict=True)]
-            bounds = low << shift, ((high + 1) << shift) - 1
-            total = self.add(operands, node.constant, bounds=bounds, name=name)
-            return self.shift_right(total, shift, name + "_shifted")
+            return self._sum(index, node, words, name)
         if isinstance(node, Product):
             product = self.multiply(words[0], Word.constant(node.factor * node.terms[0].weight), name)
             return self.named(product.fit(bits_for(low, high)), low, high, name)

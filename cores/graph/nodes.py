@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from .analysis import Analysis
 
 
+_ENDLESS = 1 << 14  # more bits than any node has
+
+
 class Term(NamedTuple):
     """sign · 2**shift · (the value that `node` had `delay` samples ago)."""
 
@@ -49,7 +52,33 @@ class Sum:
     constant: int = 0
     right_shift: int = 0
 
+    @cached_property
+    def carrier(self) -> Term | None:
+        """The positive term that reaches lowest, unless a constant (or zero, in a negation) does."""
+        lowest = min(
+            (term for term in self.terms if term.sign > 0), key=lambda term: term.shift, default=None
+        )
+        return None if lowest is None or self._constant_shift < lowest.shift else lowest
+
+    @cached_property
+    def chain_start(self) -> int:
+        """Where the carry chain starts. The bits below are the carrier's own, and need no logic."""
+        shifts = [term.shift for term in self.terms]
+        if self.carrier:
+            shifts.remove(self.carrier.shift)
+            shifts.append(self._constant_shift)
+        return min(shifts, default=_ENDLESS)
+
     @property
+    def passing_bits(self) -> int:
+        """How many of the result's low bits are below the carry chain."""
+        return max(self.chain_start - self.right_shift, 0)
+
+    @property
+    def _constant_shift(self) -> int:
+        return (self.constant & -self.constant).bit_length() - 1 if self.constant else _ENDLESS
+
+    @cached_property
     def adders(self) -> int:
         """Two-input adders, counting a negation as one."""
         if not self.terms:

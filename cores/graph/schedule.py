@@ -7,23 +7,11 @@ with all that it drags along gets to the optimum or close to it.
 
 from .circuit import LINE_ADVANCE, RAM_LATENCY, Circuit
 from .nodes import Graph, Input, Line, Product, Sum, Table
+from .polarity import with_polarities
 
+DEPTH = {"ice40": 2, "ecp5": 2, "xc7": 2}
 _WIDE = 32  # an adder with a longer carry chain takes a whole clock
 _LARGEST_MOVE = 96  # times moved at once, which bounds the work on large graphs
-
-
-def passing_bits(node: Sum) -> int:
-    """The low bits of a sum that are those of its lowest operand, and need no logic."""
-    positive = [term.shift for term in node.terms if term.sign > 0]
-    if not node.adders:
-        return 1 << 30
-    shifts = [term.shift for term in node.terms]
-    if node.constant or not positive:
-        zeros = (node.constant & -node.constant).bit_length() - 1 if node.constant else 1 << 30
-        shifts.append(zeros)
-        positive.append(zeros)
-    shifts.remove(min(positive))
-    return max(min(shifts) - node.right_shift, 0)
 
 
 def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
@@ -70,21 +58,22 @@ def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
         width = graph.analysis.width(index)
         logic = 0 if isinstance(node, Input | Line) else width
         if isinstance(node, Sum):
-            logic = max(width - passing_bits(node), 0)
+            logic = max(width - node.passing_bits, 0)
         problem.pay_between(index, problem.latest(uses[index]), 8 * width)
         if logic:
             problem.pay_between(problem.earliest([(index, 1), *uses[index]]), index, packed_saving * logic)
     problem.pay_between(origin, end, 1)
     times = problem.descend()
     stages = tuple(time - times[origin] for time in times[:count])
-    return Circuit(graph, stages, times[end] - times[origin])
+    circuit = Circuit(graph, stages, times[end] - times[origin])
+    return with_polarities(circuit) if family == "ice40" else circuit
 
 
 def _levels(graph: Graph, index: int, depth: int) -> int:
     """How much of a clock a node takes, in adders."""
     node = graph.nodes[index]
     if isinstance(node, Sum):
-        wide = node.adders and graph.analysis.width(index) - passing_bits(node) > _WIDE
+        wide = node.adders and graph.analysis.width(index) - node.passing_bits > _WIDE
         return depth if wide else min(node.adders, depth)
     if isinstance(node, Table):
         return 1 if node.bits <= 5 else depth

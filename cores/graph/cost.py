@@ -1,0 +1,153 @@
+"""What a circuit takes after synthesis, predicted bit by bit."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from .builder import signed_digits
+from .circuit import Circuit
+from .nodes import Input, Line, Product, Sum, Table, Term
+
+_LUT_INPUTS = {"ice40": 4, "ecp5": 4, "xc7": 6}
+# What the scarcer resources are worth in LUTs: roughly, how many LUTs a device has for each.
+FLIP_FLOP_PRICE = {"ecp5": 0.5, "xc7": 0.25}
+DSP_PRICE = {"ice40": 660, "ecp5": 600, "xc7": 250}
+MEMORY_BIT_PRICE = {"ice40": 0.05, "ecp5": 0.022, "xc7": 0.012}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    family: str
+    luts: int
+    flip_flops: int
+    cells: int  # on the iCE40, logic cells of a LUT and a flip-flop each; elsewhere, `luts`
+    dsps: int = 0
+
+    def area(self, memory_bits: int = 0) -> float:
+        """One figure to rank circuits by."""
+        registers = FLIP_FLOP_PRICE.get(self.family, 0) * self.flip_flops
+        return (
+            self.cells
+            + registers
+            + DSP_PRICE[self.family] * self.dsps
+            + MEMORY_BIT_PRICE[self.family] * memory_bits
+        )
+
+
+def estimate(circuit: Circuit, family: str) -> Estimate:
+    return _Mapper(circuit, family).result()
+
+
+class _Mapper:
+    """Walks back from the outputs, noting which bits of each tap are wanted, and in which polarity."""
+
+    def __init__(self, circuit: Circuit, family: str) -> None:
+        self.circuit, self.family = circuit, family
+        self.analysis = circuit.graph.analysis
+        self.wanted: list[dict[tuple[int, bool], int]] = [defaultdict(int) for _ in circuit.graph.nodes]
+        self.luts = self.flip_flops = self.loose = self.dsps = 0
+        self.functions: set[tuple[object, ...]] = set()
+
+    def result(self) -> Estimate:
+        graph = self.circuit.graph
+        for term in graph.outputs:
+            self.want(None, term, -1)
+        for index in reversed(range(len(graph.nodes))):
+            low, high = self.analysis.ranges[index]
+            if self.wanted[index] and low != high:
+                self.node(index)
+        # nextpnr drives the two constants from a cell each.
+        cells = self.luts + self.loose + 2 if self.family == "ice40" else self.luts
+        return Estimate(self.family, self.luts, self.flip_flops, cells, self.dsps)
+
+    def want(self, user: int | None, term: Term, mask: int, inverted: bool = False, later: int = 0) -> None:
+        width = self.analysis.width(term.node)
+        if mask >> width and self.analysis.ranges[term.node][0] < 0:
+            mask |= 1 << (width - 1)
+        if mask := mask & ((1 << width) - 1):
+            self.wanted[term.node][self.circuit.registers(user, term) + later, inverted] |= mask
+
+    def node(self, index: int) -> None:
+        node, wanted = self.circuit.graph.nodes[index], self.wanted[index]
+        if isinstance(node, Sum):
+            self.sum(index, node)
+        elif isinstance(node, Table):
+            self.table(index, node)
+        elif isinstance(node, Product):
+            self.product(index, node)
+        elif isinstance(node, Line):
+            self.want(index, node.terms[0], -1)
+            self.flip_flops += self.analysis.width(index)
+            self.loose += self.analysis.width(index)
+        has_logic = not isinstance(node, Input | Line)
+        taps: dict[int, int] = defaultdict(int)
+        for (count, inverted), mask in wanted.items():
+            taps[count] |= mask
+            if inverted and self.family != "xc7":
+                is_free = self.circuit.packed and (count or has_logic)
+                self.luts += (mask & wanted.get((count, False), 0) if is_free else mask).bit_count()
+        alive = 0
+        counts = sorted(taps.keys() | {0}, reverse=True)
+        for count, earlier in zip(counts, counts[1:], strict=False):
+            alive |= taps[count]
+            if self.family == "xc7" and count - earlier > 2:  # a shift register in a LUT
+                self.luts += alive.bit_count() * -(-(count - earlier) // 32)
+            else:
+                self.flip_flops += alive.bit_count() * (count - earlier)
+                self.loose += alive.bit_count() * (count - earlier)
+        if has_logic:  # a LUT shares its cell with a flip-flop that is its only user
+            self.loose -= (alive & ~taps[0]).bit_count()
+
+    def sum(self, index: int, node: Sum) -> None:
+        wanted = self.wanted[index]
+        passing = (1 << min(node.passing_bits, self.analysis.width(index))) - 1
+        used = 0
+        for (count, inverted), mask in wanted.items():
+            if node.carrier and mask & passing:
+                low = (mask & passing) << node.right_shift >> node.carrier.shift
+                self.want(index, node.carrier, low, inverted, count)
+            wanted[count, inverted] = mask & ~passing
+            used |= mask & ~passing
+        if not used:
+            return
+        start, end = node.chain_start, used.bit_length() + node.right_shift
+        for term in node.terms:
+            inverted = (term.sign < 0) != (index in self.circuit.inverted)
+            self.want(index, term, ((1 << end) - (1 << start)) >> term.shift, inverted)
+        bits = end - start
+        if self.family == "ecp5":  # carry cells come in pairs
+            bits += bits & 1
+        elif self.family == "xc7" and node.adders == 1:  # a carry chain needs a LUT only where operands meet
+            bits = self.meeting_bits(node, start, end)
+        self.luts += bits * (2 * node.adders - 1 if self.family != "xc7" else node.adders)
+
+    def meeting_bits(self, node: Sum, start: int, end: int) -> int:
+        if len(node.terms) < 2:
+            return end - start if node.terms[0].sign < 0 else 1
+        tops = [term.shift + self.analysis.width(term.node) for term in node.terms]
+        end = min(end, max(tops))
+        for term, top, other in zip(node.terms, tops, reversed(node.terms), strict=True):
+            if self.analysis.ranges[term.node][0] >= 0 and other.sign > 0:
+                end = min(end, top)
+        return max(end - start, 0)
+
+    def table(self, index: int, node: Table) -> None:
+        term = node.terms[0]
+        self.want(index, term, ((1 << node.bits) - 1) << node.start)
+        size = 1 << max(node.bits - _LUT_INPUTS[self.family], 0)
+        place = term.node, self.circuit.registers(index, term), node.start
+        for bit in range(self.analysis.width(index)):
+            column = tuple(value >> bit & 1 for value in node.values)
+            if len(set(column)) > 1 and (*place, column) not in self.functions:
+                self.functions.add((*place, column))
+                self.luts += size
+            else:
+                for key in self.wanted[index]:
+                    self.wanted[index][key] &= ~(1 << bit)
+
+    def product(self, index: int, node: Product) -> None:
+        self.want(index, node.terms[0], -1)
+        if len(signed_digits(node.factor)) > 1 and self.family != "ice40":
+            self.dsps += -(-node.factor.bit_length() // 17)
+        else:  # a row of full adders for each one in the factor
+            rows = (node.factor % (1 << self.analysis.width(index))).bit_count() - 1
+            self.luts += max(2 * rows - 1, 0) * (self.analysis.width(node.terms[0].node) + 1)

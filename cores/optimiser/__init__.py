@@ -1,0 +1,10 @@
+"""The search for the smallest circuit that computes given sums of products.
+
+Each attempt factors the kernels (`factor`), shares common pairs of signed digits (`pairs`) and builds
+adder trees (`emit`), with its choices drawn from a seeded generator. `search` keeps the attempt that the
+family's cost model likes best, once its registers are placed.
+"""
+
+from .search import best_circuit, share
+
+__all__ = ["best_circuit", "share"]
