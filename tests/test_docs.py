@@ -20,6 +20,7 @@ from PIL import Image
 
 from liteconv.tools.cli import program
 from liteconv.tools.design import Design
+from liteconv.tools.design.options import OPTIONS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -88,3 +89,9 @@ def test_links_lead_somewhere(page):
         r"\]\((?!https?:)([^)#\s]+)", re.sub(r"`[^`]*`", "", FENCED.sub("", page.read_text()))
     )
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_command_and_design_option_is_listed():
+    text = (ROOT / "docs/commands.md").read_text()
+    names = [*program().commands, *(option.flag for option in OPTIONS.values())]
+    assert [name for name in names if not re.search(f"`{name}[` ]", text)] == []
