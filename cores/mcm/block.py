@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import DesignError, brief, choice, whole
-from ..limits import FAMILIES, MAX_KERNEL, MAX_LANES
+from ..limits import FAMILIES, MAX_KERNEL
 from ..matrix import as_number
 from ..plan import check_image
 from ..samples import Array, SampleType
@@ -69,7 +69,6 @@ class MultiplierBlock:
         shift_registers: bool = False,
         time_limit: float | None = None,
         runs: int = RUNS,
-        pixels_per_clock: int = 1,
     ) -> "BlockPlan":
         """Optimise by the model `cost`, which is the family's unless given.
 
@@ -80,13 +79,12 @@ class MultiplierBlock:
 
         model = choice("family", family, FAMILIES) if cost is None else cost
         settings = Settings(method, model, adder_inputs, register_every, shift_registers)
-        lanes = whole("pixels-per-clock", pixels_per_clock, 1, MAX_LANES)
         if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
             raise DesignError(f"time-limit cannot be {brief(time_limit)}; use a positive number of seconds")
         budget = None if time_limit is None else Budget(seconds=time_limit)
         problem = settings.problem(self.constants, self.input)
         result = solve(problem, method, budget, whole("runs", runs, 1, 1_000_000))
-        return BlockPlan(self, settings, result.network, result.lower_bound, lanes)
+        return BlockPlan(self, settings, result.network, result.lower_bound)
 
 
 def _read_constants(constants: Any) -> tuple[int, ...]:

@@ -21,23 +21,20 @@ class BlockCore(Core):
 
     def __init__(self, interface: Interface, circuit: Circuit, finisher: Finisher) -> None:
         super().__init__(interface)
-        sink, bits = self.sink, interface.sink.type.bits
+        sink = self.sink
         # The skid buffer's `ready` is a register, so a stall does not set the clock rate.
         self.submodules.skid = skid = stream.PipeReady(self.source.description)
         self.submodules.pipeline = pipeline = Pipeline(skid.sink.ready)
-        samples = pipeline.register(sink.data, "samples")
+        self.submodules.block = block = GraphModule(circuit, ce=pipeline.ce)
         clocks = core_latency(circuit, finisher)
         products = []
-        for lane in range(interface.sink.lanes):
-            block = GraphModule(circuit, ce=pipeline.ce)
-            self.submodules += block
-            self.comb += block.inputs[0].bits.eq(samples[lane * bits : (lane + 1) * bits])
-            for word in block.outputs:
-                product, taken = finisher.build(pipeline, word)
-                products.append(pipeline.delay(product, clocks - 1 - circuit.latency - taken, "aligned"))
+        for word in block.outputs:
+            product, taken = finisher.build(pipeline, word)
+            products.append(pipeline.delay(product, clocks - 1 - circuit.latency - taken, "aligned"))
         marks = pipeline.delay(Cat(sink.first, sink.last, sink.eol), clocks, "marks")
         self.comb += [
             sink.ready.eq(pipeline.ce),
+            block.inputs[0].bits.eq(pipeline.register(sink.data, "sample")),
             skid.sink.valid.eq(pipeline.delay(sink.valid, clocks, "valid", reset=True)),
             Cat(skid.sink.first, skid.sink.last, skid.sink.eol).eq(marks),
             skid.sink.data.eq(Cat(*products)),

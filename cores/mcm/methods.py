@@ -9,7 +9,7 @@ from .search import optimal
 from .tables import all_tables
 
 METHODS = ("optimal", "rpag", "ilp", "lut", "hybrid")
-STEPS = 25_000_000  # the budget when no time is given
+STEPS = 15_000_000  # the budget when no time is given
 
 
 def solve(

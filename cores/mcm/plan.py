@@ -7,11 +7,9 @@ from typing import Any, Self
 from migen import Signal
 
 from ..core import Core
-from ..errors import DesignError, whole
 from ..graph import Circuit, GraphModule, prove
 from ..graph.draw import draw
 from ..interface import BeatFormat, Interface
-from ..limits import MAX_LANES
 from ..plan import Plan
 from ..samples import Array
 from ..verilog import to_verilog
@@ -34,7 +32,6 @@ class BlockPlan(Plan):
     settings: Settings
     network: Network
     lower_bound: float
-    lanes: int = 1
 
     @property
     def cost(self) -> float:
@@ -57,9 +54,8 @@ class BlockPlan(Plan):
 
     @property
     def interface(self) -> Interface:
-        block = self.block
         return Interface(
-            BeatFormat(block.input, 1, self.lanes), BeatFormat(block.output, len(block.constants), self.lanes)
+            BeatFormat(self.block.input), BeatFormat(self.block.output, len(self.block.constants))
         )
 
     def core(self) -> Core:
@@ -67,8 +63,6 @@ class BlockPlan(Plan):
 
     def datapath_verilog(self, name: str = "conv", printer: str = "liteconv") -> str:
         """The block alone: `clk`, `ce`, `x`, and its full products `y0`, `y1`... `datapath_latency` later."""
-        if self.lanes > 1:
-            raise DesignError("a bare multiplier block takes one sample a clock; drop --pixels-per-clock")
         module = GraphModule(self.circuit)
         ports = {"ce": module.ce, "x": Signal((self.block.input.bits, self.block.input.signed))}
         module.comb += module.inputs[0].bits.eq(ports["x"])
@@ -103,7 +97,7 @@ class BlockPlan(Plan):
             "stages": self.network.stages,
             "latency": core_latency(self.circuit, self.block.finisher),
             "datapath_latency": self.circuit.latency,
-            "adders": self.circuit.graph.adders * self.lanes,
+            "adders": self.circuit.graph.adders,
             "multipliers": 0,
             "memory_bits": 0,
             "max_error": 0,
@@ -114,7 +108,6 @@ class BlockPlan(Plan):
             "constants": list(self.block.constants),
             "input": str(self.block.input),
             "output": str(self.block.output),
-            "pixels_per_clock": self.lanes,
             "settings": asdict(self.settings),
             "nodes": [node.to_dict() for node in self.network.nodes],
         }
@@ -133,8 +126,7 @@ class BlockPlan(Plan):
         adders = tuple(node for node in nodes if node.kind != "table")
         tables = (node for node in nodes if node.kind == "table")
         network = with_tables(problem, Network(adders, sum(map(problem.cost, adders))), tables)
-        lanes = whole("pixels-per-clock", state["pixels_per_clock"], 1, MAX_LANES)
-        plan = cls(block, settings, network, float(state["lower_bound"]), lanes)
+        plan = cls(block, settings, network, float(state["lower_bound"]))
         _ = plan.circuit  # its proof refuses a damaged file now, and not when the core is built
         return plan
 

@@ -83,7 +83,9 @@ class Problem:
         width, prices = self.width(value), self.prices
         if weight(value) <= self.digits(stage - 1):
             return width * prices.register * self.registered(stage)
-        return prices.adder_bits(width if prices.literal else self.input_bits, width, self.registered(stage))
+        chain = width if prices.literal else self.input_bits
+        third = weight(value) > 2 * self.digits(stage - 1)
+        return prices.adder_bits(chain, width, self.registered(stage)) + third * chain * prices.third_input
 
     def cost(self, node: Node) -> float:
         """What an adder, a register or a shift register costs."""

@@ -13,9 +13,11 @@ from .problem import Priced, Problem
 
 RUNS = 100
 _SECOND_BEST = 0.25  # the chance of taking the second-best choice
+_PAIR_FIRST = 0.5  # the chance of starting a stage with a pair, though a single value would do
 _SPLITS = 48  # of one value's digits that are tried as a pair of predecessors
-_SPLIT_VALUES = 24  # whose splits are tried at one time
-_PATIENCE = 400  # rounds of local search without a gain
+_PAIRED_VALUES = 8  # for which pairs are tried at one time
+_SMALL = (1, 3, 5, 7, 9, 11, 13, 15, 17, 31, 33)
+PATIENCE = 400  # rounds of local search without a gain
 
 Sources = tuple[int, ...]
 
@@ -31,11 +33,11 @@ def rpag(problem: Problem, budget: Budget, runs: int = RUNS) -> Network:
     return best
 
 
-def polish(problem: Problem, start: Network, budget: Budget) -> Network:
+def polish(problem: Problem, start: Network, budget: Budget, patience: float = PATIENCE) -> Network:
     """Take a few values out of each stage and mend the network greedily, for as long as that pays."""
     best = current = start
     random, idle = Random(1), 0
-    while idle < _PATIENCE and not budget.spent and best.cost > problem.lower_bound:
+    while idle < patience and not budget.spent and best.cost > problem.lower_bound:
         kept = {}
         for stage in range(1, problem.stages):
             values = current.values(stage)
@@ -162,26 +164,31 @@ class _Stage:
             (self._price(value) / (gain & remaining).bit_count(), (value,))
             for value, gain in self.gains.items()
         ]
-        best = heapq.nsmallest(2, moves or self._pairs())
-        return best[-1 if _toss(self.random, _SECOND_BEST) else 0][1]
+        if not moves or (not self.chosen and _toss(self.random, _PAIR_FIRST)):
+            moves = self._pairs()
+        return heapq.nsmallest(2, moves)[-1 if _toss(self.random, _SECOND_BEST) else 0][1]
 
     def _pairs(self) -> list[tuple[float, Sources]]:
+        """Pairs come from splitting a value's digits, and from the partners of small or handy values."""
         problem = self.problem
-        remaining = {value for _, value in self._remaining()}
-        groups = {
-            group
-            for value in sorted(remaining)[:_SPLIT_VALUES]
-            for group in islice(_splits(value, self.digits, problem.adder_inputs), _SPLITS)
-        }
+        bits = {value: bit for bit, value in self._remaining()}
+        firsts = [value for value in _SMALL if weight(value) <= self.digits]
+        if self.random and self.handy:
+            handy = sorted(self.handy)
+            firsts = [handy[int(self.random.random() ** 2 * len(handy))] for _ in _SMALL]
+        groups: set[Sources] = set()
+        for value in list(bits)[-_PAIRED_VALUES:]:
+            groups.update(islice(_splits(value, self.digits, problem.adder_inputs), _SPLITS))
+            for u in firsts:
+                groups.update((u, v) for v in sums(value, u, problem.limit) if weight(v) <= self.digits)
         self.budget.charge(len(groups) * (problem.effort + 10))
-        return [
-            (
-                sum(map(self._price, set(group)))
-                / max(len(sums(group[0], group[-1], problem.limit) & remaining), 1),
-                group,
-            )
-            for group in groups
-        ]
+        moves = []
+        for group in groups:
+            gain = sum(bits[value] for value in sums(group[0], group[-1], problem.limit) & bits.keys())
+            for value in group:
+                gain |= self.gains.get(value, 0) & self.remaining
+            moves.append((sum(map(self._price, sorted(set(group)))) / max(gain.bit_count(), 1), group))
+        return moves
 
     def _drop_spares(self, choices: dict[int, list[Sources]], present: Collection[int]) -> None:
         """Give up each predecessor, dearest first, whose users are better off without it."""

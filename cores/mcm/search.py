@@ -1,5 +1,6 @@
 """The exact search: subsets for the early stages and a cover for the last but one, deepening on cost."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
@@ -9,9 +10,10 @@ from .cover import Cover
 from .network import Network, Result
 from .operations import Pool
 from .problem import Priced, Problem
-from .rpag import RUNS, polish, rpag
+from .rpag import PATIENCE, RUNS, polish, rpag
 
 _FIRST_TRY = 150_000  # steps, which prove most small sets before any time goes on heuristics
+_WIDE_GAP = 8  # nodes, between the best network and the lower bound
 _SHARED_CANDIDATES = 8000  # up to this many, one `Cover` and its tables serve every choice of early stages
 _MOST_CANDIDATES = 300_000  # a stage with more is hopeless, and would only fill memory
 
@@ -22,8 +24,12 @@ def optimal(problem: Problem, budget: Budget, runs: int = RUNS) -> Result:
     search.run(budget.part(0.1, _FIRST_TRY))
     if not search.result.optimal:
         search.offer(rpag(problem, budget, runs))
-        search.offer(polish(problem, search.best, budget.part(0.5)))
-        search.run(budget)
+        # A proof is out of reach across a wide gap, so there the work goes into the network.
+        wide = search.best.cost - search.lower_bound > _WIDE_GAP * search.step
+        timed = math.isfinite(budget.seconds)
+        patience = math.inf if wide and timed else PATIENCE
+        search.offer(polish(problem, search.best, budget.part(0.85 if wide else 0.4), patience))
+        search.run(budget.part(0.15) if wide and not timed else budget)
     return search.result
 
 
@@ -50,6 +56,7 @@ class _Search:
         self.problem, self.best = problem, start
         self.lower_bound = problem.lower_bound
         self.least = [0.0, *map(problem.least_cost, range(1, problem.stages + 1))]
+        self.step = problem.width(problem.targets[-1]) * problem.prices.registered_adder / 2
         self.shared: Cover | None = None
         if problem.adder_inputs == 2 and problem.stages > 2:
             candidates = shallow_values(problem, problem.stages - 1, _SHARED_CANDIDATES)
@@ -65,8 +72,7 @@ class _Search:
 
     def run(self, budget: Budget) -> None:
         """Raise the lower bound, by about one node at a time, until it meets the best network."""
-        problem = self.problem
-        step = problem.input_bits * problem.prices.registered_adder
+        problem, step = self.problem, self.step
         if self.shared:
             with suppress(OutOfBudget):
                 self._bound_cover(self.shared, step / 2, budget.part(0.15))

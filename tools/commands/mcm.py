@@ -82,7 +82,7 @@ def command(
     if load:
         plan = _load(load)
     else:
-        numbers = _read_arguments(constants or []) if kernel is None else _kernel_constants(kernel)
+        numbers = _read_arguments(constants or []) if kernel is None else kernel_constants(kernel)
         block = MultiplierBlock(numbers, input=_input_type(input, input_bits, unsigned))
         with step(f"Optimising with {method}"):
             plan = block.plan(
@@ -127,7 +127,7 @@ def _input_type(text: str | None, bits: int | None, unsigned: bool) -> str:
     return text.strip().lower()
 
 
-def _kernel_constants(text: str) -> list[int]:
+def kernel_constants(text: str) -> list[int]:
     """A kernel's distinct non-zero coefficients: as written if exact, else as a filter quantises them."""
     from ...cores import Filter
     from ...cores.filters.presets import as_kernel

@@ -39,7 +39,7 @@ def test_every_method_is_exact_for_every_input(method, input):
     "options",
     [
         {"cost": "ice40", "register_every": 2},
-        {"cost": "asic", "adder_inputs": 3},
+        {"cost": "asic", "adder_inputs": 3, "method": "rpag", "runs": 2},
         {"cost": "xc7", "shift_registers": True},
         {"cost": "ecp5", "method": "lut", "register_every": 2},
     ],
@@ -60,7 +60,7 @@ def test_trivial_constants(constants, method):
 @pytest.mark.parametrize("printer", PRINTERS)
 def test_the_core_streams_wide_products_under_stalls(rng, printer):
     constants = [0xDEADBEEF, -0x7FFF1235, 0, 6]
-    plan = MultiplierBlock(constants, input="s16").plan(method="rpag", runs=1, pixels_per_clock=2)
+    plan = MultiplierBlock(constants, input="s16").plan(method="rpag", runs=1)
     images = [random_image(rng, plan.interface.sink, *size) for size in ((7, 5), (1, 1), (4, 3))]
     for image, result in zip(
         images, simulate(plan, images, printer=printer, idle=0.3, stall=0.4), strict=True

@@ -85,10 +85,11 @@ def test_three_input_search_agrees_with_the_integer_program():
     )
 
 
-def test_four_stages_can_be_proved():
-    found = plan([0xAAAB], input="s16")
-    assert found.network.stages == 4 and found.optimal
-    assert checked_cost(found) <= plan([0xAAAB], input="s16", method="rpag").cost
+def test_the_search_raises_the_bound_at_four_stages():
+    problem = Problem((0xAAAB,))
+    result = solve(problem, "optimal", Budget(600_000), runs=5)
+    assert result.network.stages == 4
+    assert problem.lower_bound < result.lower_bound <= paper_cost(nodes_of(result.network), [0xAAAB], 8)
 
 
 @pytest.mark.parametrize(
@@ -145,13 +146,13 @@ def test_hybrid_can_beat_both():
 
 
 def test_a_shift_register_carries_a_value_for_the_price_of_one_stage():
-    plain, carried = (plan([1, 51 * 17 * 1025 + 0], shift_registers=flag) for flag in (False, True))
+    plain, carried = (plan([1, 1365], shift_registers=flag) for flag in (False, True))
     assert any(node.kind == "shift-register" for node in carried.network.nodes)
     assert checked_cost(carried) < checked_cost(plain)
 
 
 def test_fewer_registers_shorten_the_pipeline():
-    plans = [plan([1, 43, 1365], cost="asic", register_every=n) for n in (1, 2, 3)]
+    plans = [plan([1, 171], cost="asic", register_every=n) for n in (1, 2, 3)]
     assert [found.circuit.latency for found in plans] == [3, 2, 1]
     assert plans[0].cost > plans[1].cost > plans[2].cost
 

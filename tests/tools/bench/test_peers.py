@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from support.reference import reference
+from support.stimulus import random_image
+
+from liteconv.cores import DesignError, Filter
+from liteconv.tools.bench.peers import symmetric_groups
+from liteconv.tools.bench.suite import KERNELS, plan_of
+from liteconv.tools.simulation import simulate
+
+
+@pytest.mark.parametrize("peer", ["da4ml", "da4ml-folded"])
+@pytest.mark.parametrize(
+    "kernel",
+    [[[3, -21, 3], [44, -159, 44], [3, -21, 3]], [[-2, 0, 2], [-12, 0, 12]], [[-4]], [[0, 0]], [[-6, -6]]],
+)
+def test_a_peers_core_computes_the_kernel(rng, kernel, peer):
+    plan = plan_of(Filter(kernel, output="full"), peer, "ice40")
+    image = random_image(rng, plan.interface.sink, 7, 5)
+    assert np.array_equal(simulate(plan, [image])[0], reference(image, kernel, output="full"))
+
+
+def test_da4ml_keeps_exactly_its_own_adders():
+    from da4ml.cmvm import solve
+
+    for text in KERNELS.values():
+        filter = Filter(text)
+        weights = [[weight] for row in filter.kernel for weight in row if weight]
+        own = solve(np.array(weights, np.float32), hard_dc=0, qintervals=[(0, 255, 1)] * len(weights))
+        adders = sum(op.opcode in (0, 1) for logic in own.solutions for op in logic.ops)
+        assert plan_of(filter, "da4ml", "ecp5").facts()["adders"] - adders in (0, 1)  # 1 to negate the sum
+
+
+@pytest.mark.parametrize(
+    ("kernel", "sizes"),
+    [
+        ([[1, 2, 1], [2, 4, 2], [1, 2, 1]], [1, 4, 4]),
+        ([[-1, 0, 1], [-2, 0, 2], [-1, 0, 1]], [2, 4]),
+        ([[1, 5], [5, 3]], [1, 1, 2]),
+        ([[1, 1, 3]], [1, 1, 1]),
+    ],
+)
+def test_taps_fold_by_the_symmetries_that_the_kernel_has(kernel, sizes):
+    assert sorted(map(len, symmetric_groups(kernel))) == sizes
+
+
+def test_coefficients_past_float32_are_not_given_to_da4ml():
+    with pytest.raises(DesignError, match="24 bits"):
+        plan_of(Filter([[2**25 + 1, 1]]), "da4ml", "ecp5")

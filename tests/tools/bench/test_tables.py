@@ -1,0 +1,36 @@
+import pytest
+
+from liteconv.tools.bench.suite import Row
+from liteconv.tools.bench.tables import details, losses, ratios
+from liteconv.tools.synthesis import Report
+
+
+def row(kernel, design, cells, mhz, dsps=0):
+    return Row(kernel, "ecp5", "core", design, 0, Report("ecp5", cells, cells, 7, 0, dsps, {}, "25k", mhz))
+
+
+ROWS = [
+    row("a|<b>", "liteconv", 100, 200),
+    row("a|<b>", "multiplier", 400, 205),
+    row("c", "liteconv", 100, 100),
+    row("c", "multiplier", 64, 150, dsps=2),
+    row("c", "da4ml", 200, None),
+]
+
+
+def test_ratios_are_geometric_means_over_the_kernels_that_a_peer_has():
+    assert ratios(ROWS)["ECP5, whole core"] == pytest.approx(
+        {"liteconv / multiplier": 0.625, "liteconv / da4ml": 0.5}
+    )
+
+
+def test_losses_in_area_and_in_speed_are_shown():
+    assert [loss[1:] for loss in losses(ROWS)] == [
+        ("multiplier", "cells", "c 100 against 64 and 2 DSP"),
+        ("multiplier", "MHz", "c 100 against 150"),
+    ]
+
+
+def test_a_kernels_name_stays_text():
+    ((_, table),) = details(ROWS)
+    assert "| a\\|&lt;b> | **100** LUT, 7 FF, 200 MHz | **400** LUT, 7 FF, 205 MHz | - |" in table

@@ -1,0 +1,1 @@
+"""Comparing circuits by synthesis: ours and its peers for `bench`, and one design's variants for `explore`."""

@@ -1,0 +1,85 @@
+"""The variants of one design that `explore` compares."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...cores import DesignError, Plan
+from ...cores.convolvers import ARCHITECTURES, variants
+from ...cores.verilog import core_verilog
+from ..design.options import OPTIONS
+from ..design.request import Request
+from ..progress import step
+from .jobs import TOP
+
+DEFAULT = "auto"
+_SLOW_METHODS = ("rpag", "ilp", "hybrid")  # these add a search's time, and seldom another circuit
+
+
+@dataclass(frozen=True)
+class Candidate:
+    name: str
+    flags: str  # that give it, besides the design's own
+    plan: Plan
+    verilog: str
+
+
+def choices(kind: str) -> Iterator[dict[str, Any]]:
+    """Options that change the circuit of a design of `kind`, and not what it is asked to compute."""
+    if kind == "transform":
+        for columns in ("systolic", "broadcast"):
+            yield from (
+                {"arch": "array", "columns": columns, "products": p} for p in ("multipliers", "shift-add")
+            )
+        yield {"arch": "goertzel"}
+    elif kind == "constants":
+        yield from ({"method": "optimal"}, {"method": "lut"}, {"adder_inputs": 3}, {"register_every": 2})
+    elif kind == "short_conv":
+        yield from ({"algorithm": name} for name in ("cariow", "karatsuba", "montgomery", "toom"))
+    else:
+        for arch in ARCHITECTURES:
+            yield {"arch": arch}
+            for name, values in variants(arch).items():
+                others = (value for value in values[1:] if value not in _SLOW_METHODS)
+                yield from ({"arch": arch, name: value} for value in others)
+
+
+def candidates(request: Request, *, datapath_only: bool = False) -> tuple[list[Candidate], dict[str, str]]:
+    """The design as asked, then each other circuit for it; and why each remaining choice does not apply.
+
+    Options that the user gave stay as they are.
+    """
+    given = {name: value for name, value in request.options.items() if value != DEFAULT}
+    tries = [{}, *(c for c in choices(request.kind) if all(given.get(k, v) == v for k, v in c.items()))]
+    found: list[Candidate] = []
+    refused = {}
+    with step("Planning", total=len(tries)) as progress:
+        for options in tries:
+            name = _name(options)
+            try:
+                plan = request.overridden(options).plan()
+                verilog = _datapath(plan) if datapath_only else core_verilog(plan, TOP)
+            except DesignError as error:
+                if not options:
+                    raise
+                refused[name] = str(error)
+            else:
+                flags = " ".join(f"{OPTIONS[key].flag} {value}" for key, value in options.items())
+                found.append(Candidate(name, flags, plan, verilog))
+            progress.advance(1)
+    return found, refused
+
+
+def _name(options: Mapping[str, Any]) -> str:
+    words = (
+        value if isinstance(value, str) else f"{OPTIONS[key].key} {value}" for key, value in options.items()
+    )
+    return ", ".join(words) or DEFAULT
+
+
+def _datapath(plan: Any) -> str:
+    if not hasattr(plan, "datapath_verilog"):
+        raise DesignError(
+            "only constant filters and multiplier blocks have a bare datapath; drop --datapath-only"
+        )
+    return plan.datapath_verilog(TOP)

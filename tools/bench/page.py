@@ -1,0 +1,36 @@
+"""A benchmark's report as a Markdown page, or as a marked section of another page."""
+
+import re
+from collections.abc import Mapping, Sequence
+from urllib.parse import quote
+
+from ...cores.errors import DesignError
+from .suite import Row
+from .tables import details, loss_table, summary, table
+
+PAPER_HEADER = ("Source", "Measure", "Reported", "Ours")
+
+
+def results(
+    rows: Sequence[Row], plots: Mapping[str, str], papers: Sequence[Sequence[str]], depth: int
+) -> str:
+    """The tables, under headings of `depth`. `plots` gives each picture's link by its caption."""
+    sections = [
+        (
+            "Summary",
+            "\n\n".join([summary(rows), *(f"![{name}]({quote(link)})" for name, link in plots.items())]),
+        ),
+        ("Where we lose", loss_table(rows)),
+        *details(rows),
+        *([("Beside the papers", table(PAPER_HEADER, papers))] if papers else []),
+    ]
+    return "\n".join(f"{'#' * depth} {heading}\n\n{body}\n" for heading, body in sections)
+
+
+def spliced(page: str, section: str, text: str) -> str:
+    """`page`, with `text` in place of what stood between the section's two marks."""
+    begin, end = f"<!-- begin {section} -->", f"<!-- end {section} -->"
+    found = re.search(f"{re.escape(begin)}(.*?){re.escape(end)}", page, re.DOTALL)
+    if not found:
+        raise DesignError(f"the page has no section {section}; add the lines {begin} and {end}")
+    return f"{page[: found.start(1)]}\n{text}{page[found.end(1) :]}"

@@ -1,0 +1,100 @@
+"""Each source's reported result, beside what LiteConv gives for the same measure in this run."""
+
+from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
+from statistics import mean
+
+from ...cores import Filter, SampleType, ShortConvolution, Transform
+from ...cores.mcm.methods import solve
+from ...cores.mcm.settings import Settings
+from ..progress import step
+from .suite import OURS, measure
+
+Line = tuple[str, str, str, str]
+_WIDTHS = (8, 10, 12)
+
+
+def paper_lines(filters: Mapping[str, Filter], workers: int | None = None) -> list[Line]:
+    with step("Measuring the papers' results"):
+        return [*_an82(workers), *_kumm(filters), *_cariow(), *_arrays()]
+
+
+def _an82(workers: int | None) -> Iterator[Line]:
+    kernels = {"an82": Filter("an82")}
+    ours, plain = measure(
+        kernels, [OURS, "multiplier"], ["ice40"], ["datapath"], route=False, workers=workers
+    )
+    yield "Altera AN 82", "Adders for its kernel", "13", str(ours.adders)
+    yield (
+        "Altera AN 82",
+        "Cells of its datapath, against plain multipliers (its own device; ours on iCE40)",
+        "215 against 529",
+        f"{ours.report.cells} against {plain.report.cells}",
+    )
+
+
+def _kumm(filters: Mapping[str, Filter]) -> Iterator[Line]:
+    """Their figures are for their own 11 filters, so ours compare directly only when those are given."""
+    source, cases = "Kumm et al. (2013)", f"their 11 filters; ours on this run's {len(filters)}"
+    problems = [
+        Settings("optimal", "paper").problem(sum(filter.kernel, ()), SampleType("s", bits))
+        for filter in filters.values()
+        for bits in _WIDTHS
+    ]
+    best = [solve(problem) for problem in problems]
+    greedy = [solve(problem, "rpag").network.cost for problem in problems]
+    matched = sum(
+        result.optimal and cost == result.network.cost for result, cost in zip(best, greedy, strict=True)
+    )
+    excess = sum(greedy) / sum(result.network.cost for result in best) - 1 if any(greedy) else 0
+    yield (
+        source,
+        f"Multiplier blocks proved optimal at 8, 10 and 12 bits ({cases})",
+        "the largest left open after 8 hours",
+        f"{sum(result.optimal for result in best)} of {len(best)}",
+    )
+    yield (
+        source,
+        "RPAG: cases where it is optimal, and its total above the optimum",
+        "24 of 33; 1.5%",
+        f"{matched} of {len(best)}; {excess:.1%}",
+    )
+    if find_spec("ortools") and any(greedy):
+        gains = [
+            1 - solve(p, "hybrid").network.cost / cost
+            for p, cost in zip(problems, greedy, strict=True)
+            if cost
+        ]
+        yield (
+            source,
+            "Adders mixed with tables, below RPAG (each its own), by the cost model",
+            "7.2%",
+            f"{mean(gains):.1%}",
+        )
+
+
+def _cariow() -> Iterator[Line]:
+    facts = [ShortConvolution(size, algorithm="cariow").plan().facts() for size in range(2, 9)]
+    for measure_name, reported, counts in (
+        ("Multipliers", "3, 6, 9, 16, 16, 26, 27", [fact["multipliers"] for fact in facts]),
+        (
+            "Adders, before the division,",
+            "3, 10, 20, 38, 44, 79, 67",
+            [f["adders"] - f["division_adders"] for f in facts],
+        ),
+    ):
+        what = f"{measure_name} for short convolutions of 2 to 8 samples"
+        yield "Cariow and Paplinski", what, reported, ", ".join(map(str, counts))
+
+
+def _arrays() -> Iterator[Line]:
+    for columns, reported in (("systolic", 128), ("broadcast", 72)):
+        options = {"columns": columns, "products": "multipliers", "parallel_output": columns == "broadcast"}
+        facts = Transform("dct:8").plan("array", **options).facts()
+        yield (
+            "Linear arrays for separable transforms",
+            f"8×8 block, {columns}: processing elements; clocks between blocks; clocks for one block",
+            f"16; 64; {reported}",
+            f"{facts['elements']}; {facts['period']}; {facts['block_clocks']} "
+            f"({facts['pipeline_depth']} of them pipelining)",
+        )

@@ -1,0 +1,70 @@
+"""Plots as SVG text. The same figures always give the same text."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+
+from ..synthesis import Report
+from .suite import Row
+from .tables import grouped, title
+
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "liteconv", "text.parse_math": False, "font.size": 9}
+_MARKERS = "osD^vP*X"
+
+
+@contextmanager
+def _figure(width: float, height: float, into: io.StringIO) -> Iterator[Figure]:
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure((width, height), layout="constrained")
+        yield figure
+        figure.savefig(into, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+
+
+def _area_label(family: str) -> str:
+    return "logic cells" if family == "ice40" else "LUTs"
+
+
+def family_plot(rows: Sequence[Row], family: str) -> str:
+    """Each kernel's cells by design, with a panel for each level."""
+    groups = {key: group for key, group in grouped(rows).items() if key[0] == family}
+    designs = list(dict.fromkeys(row.design for row in rows))
+    text = io.StringIO()
+    with _figure(2 + 3.6 * len(groups), 1.4 + 0.3 * len({row.kernel for row in rows}), text) as figure:
+        panels = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
+        for panel, (key, group) in zip(panels, groups.items(), strict=True):
+            for design, marker in zip(designs, _MARKERS, strict=False):
+                points = [
+                    (max(of[design].cells, 1), at) for at, of in enumerate(group.values()) if design in of
+                ]
+                panel.plot([x for x, _ in points], [y for _, y in points], marker, label=design, alpha=0.8)
+            panel.set(
+                title=title(*key), xscale="log", xlabel=_area_label(family), ylim=(len(group) - 0.5, -0.5)
+            )
+            panel.set_yticks(range(len(group)), list(group))
+            panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            panel.xaxis.set_major_formatter(ScalarFormatter())
+            panel.xaxis.set_minor_formatter(NullFormatter())
+            panel.grid(alpha=0.3)
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(designs))
+    return text.getvalue()
+
+
+def trade_off_plot(reports: Mapping[str, Report]) -> str:
+    """Area against clock rate, or against flip-flops if nothing was routed."""
+    routed = any(report.fmax_mhz for report in reports.values())
+    text = io.StringIO()
+    with _figure(9, 4.5, text) as figure:
+        panel = figure.subplots()
+        for at, (name, report) in enumerate(reports.items()):
+            if (height := report.fmax_mhz if routed else report.flip_flops) is not None:
+                label = name + (f" (+{report.dsps} DSP)" if report.dsps else "")
+                panel.plot(report.cells, height, _MARKERS[at % len(_MARKERS)], label=label, markersize=8)
+            panel.set(xlabel=_area_label(report.family), ylabel="MHz" if routed else "flip-flops")
+        panel.set_xlim(left=0)
+        panel.grid(alpha=0.3)
+        figure.legend(loc="outside right upper")
+    return text.getvalue()

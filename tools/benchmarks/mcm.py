@@ -1,0 +1,177 @@
+"""Multiplier blocks: each method's cost on kernel files, and how well the cost models predict synthesis.
+
+python -m liteconv.tools.benchmarks.mcm costs KERNEL_FILE... [--reference FILE] [--unsigned]
+python -m liteconv.tools.benchmarks.mcm cells KERNEL_FILE... [--family xc7] [--bits 8]
+python -m liteconv.tools.benchmarks.mcm large
+"""
+
+import argparse
+import json
+import resource
+import time
+from collections import Counter
+from pathlib import Path
+from random import Random
+from statistics import mean
+from typing import Any
+
+from ...cores import MultiplierBlock
+from ...cores.limits import FAMILIES
+from ...cores.mcm.plan import BlockPlan
+from ..bench.jobs import TOP
+from ..bench.tables import table
+from ..commands.mcm import kernel_constants
+from ..synthesis import Report, synthesise
+from ..synthesis.yosys import NETLIST, mapped
+
+METHODS = ("optimal", "rpag", "lut", "hybrid")
+
+
+def blocks(arguments: argparse.Namespace) -> dict[tuple[str, int], MultiplierBlock]:
+    """The paper's blocks make the odd parts alone: the filter's chain supplies signs and shifts."""
+    found = {}
+    for path in arguments.kernels:
+        odd_parts = sorted({abs(c) // (c & -c) for c in kernel_constants(str(path)) if c})
+        for bits in arguments.bits:
+            found[path.stem, bits] = MultiplierBlock(
+                odd_parts, input=f"{'u' if arguments.unsigned else 's'}{bits}"
+            )
+    return found
+
+
+def timed(block: MultiplierBlock, **options: Any) -> tuple[BlockPlan, float]:
+    started = time.process_time()
+    return block.plan(cost="paper", **options), time.process_time() - started
+
+
+def costs(arguments: argparse.Namespace) -> None:
+    """`--reference` is JSON of the form {"filters": {NAME: {"optimal": {BITS: cost}, "rpag": {...}}}}."""
+    known = json.loads(arguments.reference.read_text())["filters"] if arguments.reference else {}
+    rows, gains, totals = [], dict[int, list[float]](), Counter[str]()
+    for (name, bits), block in blocks(arguments).items():
+        best, seconds = timed(block)
+        cost = {method: timed(block, method=method)[0].cost for method in METHODS[1:]}
+        listed = {method: known.get(name, {}).get(method, {}).get(str(bits)) for method in METHODS[:2]}
+        baseline = listed["rpag"] or cost["rpag"]
+        gains.setdefault(bits, []).append(1 - cost["hybrid"] / baseline)
+        totals.update(cases=1, proved=best.optimal, matched=best.cost == listed["optimal"], baseline=baseline)
+        totals.update(optimal=int(best.cost), rpag=int(cost["rpag"]))
+        if bits == arguments.bits[0]:
+            totals.update(
+                binary=len(best.network.nodes), ternary=len(timed(block, adder_inputs=3)[0].network.nodes)
+            )
+        rows.append([name, bits, best.cost, best.optimal, f"{seconds:.2f}", *cost.values(), baseline])
+    print(table(["Kernel", "Bits", "optimal", "Proved", "CPU s", *METHODS[1:], "Baseline RPAG"], rows))
+    print(f"proved {totals['proved']} of {totals['cases']}; {totals['matched']} equal the listed optimum")
+    print(f"totals: optimal {totals['optimal']}, rpag {totals['rpag']}, baseline {totals['baseline']}")
+    print(
+        "hybrid below the baseline:",
+        *(f"{mean(g):.1%} at {bits} bits," for bits, g in gains.items()),
+        end=" ",
+    )
+    print(f"{mean(map(mean, gains.values())):.1%} over all")
+    print(f"nodes: {totals['binary']} with two-input adders, {totals['ternary']} with three")
+
+
+def logic_cells(report: Report, verilog: str) -> float:
+    """What the family's model predicts. Yosys does not pack for the ECP5 or the 7-series, so this does."""
+    if report.family == "ice40":
+        return report.cells
+    if report.family == "ecp5":
+        return max(report.luts, report.flip_flops)
+    return packed_xc7(
+        json.loads((mapped(verilog, TOP, "xc7") / NETLIST).read_text())["modules"][TOP]["cells"]
+    )
+
+
+def packed_xc7(cells: dict[str, Any]) -> float:
+    """An estimate of the sites used. A site has two flip-flops, and one bit of a carry chain, or a LUT, or
+    two LUTs that have five inputs between them. A flip-flop shares the site of the logic that drives it."""
+    read = {
+        bit
+        for cell in cells.values()
+        for port, bits in cell["connections"].items()
+        if cell["port_directions"][port] == "input"
+        for bit in bits
+    }
+    chains = [cell["connections"] for cell in cells.values() if cell["type"] == "CARRY4"]
+    selects = {bit for chain in chains for bit in chain["S"]}
+    driven = {bit for chain in chains for bit in chain["O"] + chain["CO"]}
+    sites = sum(
+        max((at + 1 for at in range(4) if {chain["O"][at], chain["CO"][at]} & read), default=0)
+        for chain in chains
+    )
+    single: list[set[int]] = []
+    for cell in cells.values():
+        if cell["type"].startswith(("LUT", "INV", "SRL")):
+            (output,) = cell["connections"].get("O") or cell["connections"]["Q"]
+            inputs = {bits[0] for port, bits in cell["connections"].items() if port != "O"}
+            driven.add(output)
+            if output in selects:
+                continue
+            mate = next((other for other in single if len(other | inputs) <= 5), None)
+            if mate is None:
+                sites += 1
+                single.append(inputs)
+            else:
+                single.remove(mate)
+    flip_flops = [cell["connections"]["D"][0] for cell in cells.values() if cell["type"].startswith("FD")]
+    return sites + sum(bit not in driven for bit in flip_flops) / 2
+
+
+def cells(arguments: argparse.Namespace) -> None:
+    rows, errors = [], []
+    measured: dict[str, list[tuple[float, int, int]]] = {method: [] for method in arguments.methods}
+    for (name, bits), block in blocks(arguments).items():
+        rows.append([name, str(bits)])
+        for method in arguments.methods:
+            plan = block.plan(method=method, family=arguments.family)
+            verilog = plan.datapath_verilog(TOP)
+            report = synthesise(verilog, TOP, arguments.family)
+            count = logic_cells(report, verilog)
+            measured[method].append((count, report.luts, report.flip_flops))
+            errors.append(plan.cost / count - 1)
+            rows[-1].append(f"{plan.cost:g} / {count:g} / {report.luts} / {report.flip_flops}")
+    print(table(["Kernel", "Bits", *(f"{method}: model / cells / LUTs / FFs" for method in measured)], rows))
+    first, *others = arguments.methods
+    for method in others:
+        pairs = list(zip(measured[method], measured[first], strict=True))
+        changes = (mean(own[at] / base[at] - 1 for own, base in pairs) for at in range(3))
+        print(
+            "{} against {}: cells {:+.1%}, LUTs {:+.1%}, flip-flops {:+.1%}".format(method, first, *changes)
+        )
+    print(f"model against cells: mean {mean(errors):+.1%}, mean size {mean(map(abs, errors)):.1%}, ", end="")
+    print(f"from {min(errors):+.1%} to {max(errors):+.1%}")
+
+
+def large(arguments: argparse.Namespace) -> None:
+    random = Random(1)
+    block = MultiplierBlock([random.randrange(1 << 16) for _ in range(40)], input="s8")
+    rows = []
+    for options in ({"method": "rpag"}, {"method": "optimal"}, {"method": "optimal", "time_limit": 20}):
+        plan, seconds = timed(block, **options)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+        rows.append([options, plan.cost, plan.lower_bound, len(plan.network.nodes), f"{seconds:.1f}", peak])
+    print(table(["40 constants of 16 bits", "Cost", "Lower bound", "Nodes", "CPU s", "Peak MB"], rows))
+
+
+def main() -> None:
+    runs = {run.__name__: run for run in (costs, cells, large)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("what", choices=runs)
+    parser.add_argument("kernels", nargs="*", type=Path)
+    parser.add_argument("--bits", nargs="+", type=int, default=[8, 10, 12])
+    parser.add_argument("--unsigned", action="store_true")
+    parser.add_argument("--reference", type=Path, help="known costs to compare with")
+    parser.add_argument("--family", choices=FAMILIES, default="xc7")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=["rpag", "optimal", "hybrid"])
+    arguments = parser.parse_args()
+    if arguments.what != "large" and not arguments.kernels:
+        parser.error("give at least one kernel file")
+    runs[arguments.what](arguments)
+
+
+if __name__ == "__main__":
+    main()

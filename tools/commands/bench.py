@@ -1,0 +1,131 @@
+"""`liteconv bench`: measure ours and the peers by synthesis."""
+
+import json
+import os
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...cores.errors import DesignError, brief, choice, whole
+from ..errors import ToolError
+from ..files.atomic import check_writable, write_files
+from ..files.text import read_text
+from ..progress import note
+from . import OutFolder, report
+from .explore import Jobs, Route, Speed, check_effort
+
+if TYPE_CHECKING:
+    from ...cores import Filter
+
+EXAMPLES = """
+liteconv bench
+liteconv bench blur.txt edges.csv --family ice40 --level datapath --no-route --no-papers
+"""
+_FAMILIES = ("ice40", "ecp5", "xc7")
+
+
+def _several(flag: str, help: str) -> Any:
+    return typer.Option(flag, metavar="LIST", help=f"{help} Separate several with commas.")
+
+
+def command(
+    kernels: Annotated[
+        list[Path] | None, typer.Argument(metavar="[KERNEL_FILE]...", help="In place of the built-in suite.")
+    ] = None,
+    out: OutFolder = Path("build/bench"),
+    family: Annotated[list[str] | None, _several("--family", "ice40, ecp5 or xc7 (all).")] = None,
+    peers: Annotated[
+        list[str] | None, _several("--peers", "multiplier, da4ml, da4ml-folded or none (all).")
+    ] = None,
+    level: Annotated[list[str] | None, _several("--level", "datapath or core (both).")] = None,
+    max_error: Annotated[
+        int, typer.Option(metavar="STEPS", help="Also measure ours with this much error allowed.")
+    ] = 0,
+    route: Route = True,
+    speed: Speed = 6,
+    papers: Annotated[bool, typer.Option(help="Add the table of the papers' results.")] = True,
+    name: Annotated[
+        str, typer.Option(metavar="NAME", help="Of the files written, and of the section.")
+    ] = "bench",
+    page: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Rewrite section NAME of this page, in place of NAME.md."),
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Synthesise LiteConv's circuits and its peers' for the same kernels, and write tables and plots."""
+    from ..bench import suite, tables
+    from ..bench.jobs import check_programs
+    from ..bench.page import results, spliced
+
+    check_effort(speed, jobs)
+    families, levels = _chosen("--family", family, _FAMILIES), _chosen("--level", level, suite.LEVELS)
+    designs = [suite.OURS, *_peers(peers, suite.PEERS)]
+    designs += [suite.approximate_name(max_error)] if whole("--max-error", max_error, 0, 255) else []
+    if not name.replace("-", "_").isidentifier():
+        raise DesignError(f"--name cannot be {brief(name)}; use letters, digits, - and _")
+    filters = _filters(kernels or [])
+    check_writable(out, folder=True)
+    if page:
+        spliced(read_text(page), name, "")
+        check_writable(page)
+
+    from ..bench.papers import paper_lines
+    from ..bench.plots import family_plot
+
+    check_programs(families, route)
+    rows = suite.measure(filters, designs, families, levels, route=route, speed=speed, workers=jobs)
+    lines = paper_lines(filters, jobs) if papers else []
+    data = {
+        "results": [row.to_dict() for row in rows],
+        "ratios": tables.ratios(rows),
+        "losses": [
+            dict(zip(("where", "peer", "measure", "kernels"), loss, strict=True))
+            for loss in tables.losses(rows)
+        ],
+        "papers": [dict(zip(("source", "measure", "reported", "ours"), line, strict=True)) for line in lines],
+    }
+    contents = {f"{name}-{each}.svg": family_plot(rows, each) for each in families}
+    folder = Path(os.path.relpath(out, page.parent if page else out))
+    links = {tables.FAMILY_NAMES[each]: (folder / f"{name}-{each}.svg").as_posix() for each in families}
+    contents[f"{name}.json"] = json.dumps(data, indent=1) + "\n"
+    if not page:
+        contents[f"{name}.md"] = "# Benchmark\n\n" + results(rows, links, lines, depth=2)
+    files = write_files(out, contents, inputs=kernels or [])
+    if page:
+        text = spliced(read_text(page), name, results(rows, links, lines, depth=3))
+        files += write_files(page.parent, {page.name: text})
+    shown = results(rows, {}, lines, depth=1).replace("**", "")
+    report(data | {"files": files}, "\n".join([shown, *(f"wrote {path}" for path in files)]))
+
+
+def _chosen(option: str, given: list[str] | None, allowed: Sequence[str]) -> list[str]:
+    words = [word.strip().lower() for text in given or allowed for word in text.split(",")]
+    return list(dict.fromkeys(choice(option, word, allowed) for word in words))
+
+
+def _peers(given: list[str] | None, known: Sequence[str]) -> list[str]:
+    peers = [peer for peer in _chosen("--peers", given, [*known, "none"]) if peer != "none"]
+    if find_spec("da4ml") or not any(peer.startswith("da4ml") for peer in peers):
+        return peers
+    if given:
+        raise ToolError("da4ml is not installed; install liteconv[bench], or use --peers multiplier")
+    note("note: da4ml is not installed, so it is left out; liteconv[bench] has it")
+    return [peer for peer in peers if not peer.startswith("da4ml")]
+
+
+def _filters(paths: list[Path]) -> dict[str, "Filter"]:
+    """By name: a file's stem, or its whole path if two have the same."""
+    from ...cores import Filter
+    from ..bench.suite import KERNELS
+    from ..files.kernels import read_matrix
+
+    if not paths:
+        return {name: Filter(text) for name, text in KERNELS.items()}
+    stems = [path.stem for path in paths]
+    return {
+        path.stem if stems.count(path.stem) == 1 else str(path): Filter(read_matrix(path)) for path in paths
+    }

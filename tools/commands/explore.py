@@ -1,0 +1,63 @@
+"""`liteconv explore`: synthesise a design's variants and compare them."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from ...cores.errors import choice, whole
+from ...cores.limits import FAMILIES
+from ..files.atomic import check_writable, write_files
+from . import Design, OutFolder, report
+
+EXAMPLES = """
+liteconv explore -k gaussian:5 -o build/explore
+liteconv explore -k an82 --family ice40 --datapath-only -o build/explore
+"""
+
+Route = Annotated[bool, typer.Option("--route/--no-route", help="Place and route, for the clock rate.")]
+Speed = Annotated[int, typer.Option("--speed", metavar="GRADE", help="The ECP5's speed grade: 6, 7 or 8.")]
+Jobs = Annotated[
+    int | None, typer.Option("-j", "--jobs", metavar="N", help="Runs at once (one for each processor).")
+]
+
+
+def check_effort(speed: int, jobs: int | None) -> None:
+    whole("--speed", speed, 6, 8)
+    whole("--jobs", 1 if jobs is None else jobs, 1, 256)
+
+
+def command(
+    design: Design,
+    out: OutFolder,
+    datapath_only: Annotated[
+        bool, typer.Option("--datapath-only", help="Measure the arithmetic alone, without line buffers.")
+    ] = False,
+    route: Route = True,
+    speed: Speed = 6,
+    jobs: Jobs = None,
+) -> None:
+    """Synthesise each architecture of a design, and write a table and an HTML report."""
+    check_effort(speed, jobs)
+    name, request = design.request()
+    request.what()
+    family = choice("--family", request.options.get("family", FAMILIES[0]), FAMILIES)
+    check_writable(out, folder=True)
+
+    from ..bench.candidates import candidates
+    from ..bench.exploration import HEADER, Exploration
+    from ..bench.jobs import Job, check_programs, run_all
+    from ..bench.tables import table
+
+    found, refused = candidates(request, datapath_only=datapath_only)
+    check_programs([family], route)
+    reports = run_all([Job(candidate.verilog, family, route, speed) for candidate in found], jobs)
+    exploration = Exploration(name, list(zip(found, reports, strict=True)), refused)
+    data = exploration.to_dict()
+    contents = {
+        "explore.html": exploration.html(),
+        "explore.md": table(HEADER, exploration.rows()) + "\n",
+        "explore.json": json.dumps(data, indent=1) + "\n",
+    }
+    files = write_files(out, contents, inputs=design.files())
+    report(data | {"files": files}, "\n".join([exploration.text(), *(f"wrote {path}" for path in files)]))
