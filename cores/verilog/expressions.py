@@ -164,16 +164,18 @@ class Expressions:
         if list(arms) == [0]:
             return f"({self.truth(select.test)} ? {otherwise} : {arms[0]})"
         size = len(select.test)
+        if len(arms) > 2 and max(arms) < 2 * len(arms):
+            simple = isinstance(select.test, Signal)
+            test = select.test if simple else self._wire(bare(self.bits(select.test, 0, size)), size)
+            return self._tree(test, size, arms, otherwise, width)
         key = self._named(self.bits(select.test, 0, size), size)
-        if size > 1 and len(arms) > 2 and max(arms) < 2 * len(arms):
-            return self._tree(key, size, arms, otherwise, width)
         for pattern, text in reversed(arms.items()):
             if len(otherwise) > _LONGEST_TEXT:
                 otherwise = self._named(otherwise, width)
             otherwise = f"({key} == {literal(pattern, size)} ? {text} : {bare(otherwise)})"
         return otherwise
 
-    def _tree(self, key: str, size: int, arms: dict[int, str], otherwise: str, width: int) -> str:
+    def _tree(self, key: Value, size: int, arms: dict[int, str], otherwise: str, width: int) -> str:
         """A multiplexer on the low `size` bits of `key`, one level for each."""
         if size == 0 or not arms:
             return arms.get(0, otherwise)
@@ -181,8 +183,8 @@ class Expressions:
         for pattern, text in arms.items():
             top, rest = divmod(pattern, 1 << (size - 1))
             halves[top][rest] = text
-        clear, set_ = (self._tree(key, size - 1, half, otherwise, width) for half in halves)
-        text = clear if clear == set_ else f"({key}[{size - 1}] ? {set_} : {clear})"
+        clear, set_ = [self._tree(key, size - 1, half, otherwise, width) for half in halves]
+        text = clear if clear == set_ else f"({self.bits(key, size - 1, 1)} ? {set_} : {clear})"
         return text if len(text) <= _LONGEST_TEXT else self._named(text, width)
 
     def _table(self, select: Select, start: int, width: int) -> str | None:
