@@ -1,0 +1,42 @@
+"""The Colorlight 5A-75B: images in SDRAM, and Etherbone on its first Ethernet port."""
+
+from liteeth.core import LiteEthUDPIPCore
+from liteeth.frontend.etherbone import LiteEthEtherbone
+from liteeth.phy.ecp5rgmii import LiteEthPHYRGMII
+from litex.gen import LiteXModule
+from litex_boards.targets.colorlight_5a_75x import BaseSoC
+from migen import ClockDomain, ClockSignal, ResetSignal
+
+from .common import core_options
+from .target import Target
+
+_MAC_ADDRESS = 0x10E2D5000000  # these two are LiteX's defaults
+_UDP_PORT = 1234
+_LONGEST_BURST = 255
+
+
+class Etherbone(LiteXModule):
+    """LiteX's `add_etherbone`, but with FIFOs between UDP and Etherbone.
+
+    Without them, `ready` ripples from the transmitter back to the receiver, and barely makes 50 MHz.
+    LiteEth adds the FIFOs when the two are in different clock domains, even if those share a clock.
+    """
+
+    def __init__(self, phy: LiteEthPHYRGMII, target: Target) -> None:
+        self.cd_etherbone = ClockDomain("etherbone")
+        self.comb += [self.cd_etherbone.clk.eq(ClockSignal()), self.cd_etherbone.rst.eq(ResetSignal())]
+        self.core = LiteEthUDPIPCore(
+            phy, _MAC_ADDRESS, target.ip, target.clock_hz, dw=32, with_sys_datapath=True
+        )
+        self.bridge = LiteEthEtherbone(self.core.udp, _UDP_PORT, buffer_depth=_LONGEST_BURST, cd="etherbone")
+
+
+def make_soc(target: Target) -> BaseSoC:
+    # The SDRAM's byte masks are tied low, so single bytes can be written only through an L2 cache.
+    options = core_options(target, cpu_variant="lite", l2_size=2048)
+    soc = BaseSoC("5a-75b", target.revision, target.clock_hz, with_led_chaser=False, **options)
+    platform = soc.platform
+    soc.ethphy = LiteEthPHYRGMII(platform.request("eth_clocks", 0), platform.request("eth", 0), tx_delay=0)
+    soc.etherbone = Etherbone(soc.ethphy, target)
+    soc.bus.add_master(name="etherbone", master=soc.etherbone.bridge.wishbone.bus)
+    return soc

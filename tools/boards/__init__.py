@@ -1,0 +1,1 @@
+"""Bitstreams: building them with open tools (`build`), and loading them (`load`)."""

@@ -1,0 +1,147 @@
+"""Takes any LiteX design for an ECP5 or iCE40 to a bitstream that meets timing.
+
+LiteX writes the Verilog and the constraints. Its own script is not run: that knows nothing of YoWASP, and
+lets a design that misses timing pass.
+"""
+
+import re
+import shlex
+import shutil
+import tempfile
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...cores.errors import DesignError
+from ..cache import cached
+from ..errors import ToolError
+from ..programs import find, identity, run
+from ..progress import note, step
+from ..synthesis.nextpnr import Clock, Placement, Usage, place_and_route, read_placement
+
+_TOP = "top"
+_SEEDS = 4
+_WORTH_RETRYING = 0.88  # another placement seldom gains more than this leaves to gain
+
+
+@dataclass(frozen=True)
+class Bitstream:
+    data: bytes
+    suffix: str
+    usage: Usage
+    clocks: list[Clock]
+    seed: int
+    sources: dict[str, bytes]  # the Verilog and constraints, by file name
+    log: Path  # nextpnr's
+
+    def clock(self, mhz: float) -> Clock:
+        """The clock that is meant to run at `mhz`. Its net has whatever name Yosys kept."""
+        return min(self.clocks, key=lambda clock: abs(clock.target_mhz - mhz))
+
+
+class TimingMissed(ToolError):
+    def __init__(self, clock: Clock, log: Path) -> None:
+        self.clock, self.log = clock, log
+        super().__init__(
+            f"timing is missed: {clock.name} reaches {clock.fmax_mhz:.1f} of {clock.target_mhz:.4g} MHz",
+            clock.critical_path,
+        )
+
+
+def programs_for(family: str) -> tuple[str, str, str]:
+    """Yosys, nextpnr and the packer, once it is sure that all are installed."""
+    names = "yosys", f"nextpnr-{family}", "ecppack" if family == "ecp5" else "icepack"
+    for name in names:
+        find(name)
+    return names
+
+
+def make_bitstream(soc: Any, *, seed: int = 1) -> Bitstream:
+    """Build `soc`, whose ROM must already be filled. A near miss is placed again with the next seeds."""
+    family = getattr(soc.platform.toolchain, "family", None)
+    if family not in ("ecp5", "ice40"):
+        raise DesignError("the platform is not for trellis or icestorm; build it with LiteX's own Builder")
+    yosys, _, packer = programs_for(family)
+    sources, verilog = _export(soc)
+    script = (
+        f"read_verilog -defer {' '.join(verilog)}; "
+        'attrmap -tocase keep -imap keep="true" keep=1; '
+        f"{'synth_ecp5' if family == 'ecp5' else 'synth_ice40 -dsp'} -top {_TOP} -json {_TOP}.json"
+    )
+
+    def synthesise(folder: Path) -> None:
+        for name, content in sources.items():
+            (folder / name).write_bytes(content)
+        with step("Synthesising the SoC"):
+            run([yosys, "-q", "-p", script], cwd=folder)
+
+    netlist = cached("soc-netlist", [script, identity(yosys), *sources, *sources.values()], synthesise)
+    arguments = _nextpnr_arguments(soc, family)
+    misses = []
+    for attempt in range(seed, seed + _SEEDS):
+        folder = _route(netlist, family, [*arguments, "--seed", str(attempt)], packer)
+        placement = read_placement(folder)
+        worst = _worst(placement)
+        if _margin(worst) >= 1:
+            packed = folder / _packed_name(family)
+            usage, clocks, log = placement.usage, placement.clocks, folder / "nextpnr.log"
+            return Bitstream(packed.read_bytes(), packed.suffix, usage, clocks, attempt, sources, log)
+        misses.append(TimingMissed(worst, folder / "nextpnr.log"))
+        if max(_margin(miss.clock) for miss in misses) < _WORTH_RETRYING:
+            break
+        note(f"With seed {attempt}, {misses[-1]}")
+    raise max(misses, key=lambda miss: _margin(miss.clock))
+
+
+def _export(soc: Any) -> tuple[dict[str, bytes], list[str]]:
+    """Every file that synthesis reads, by name, and the names of those that are Verilog."""
+    # LiteX changes folder, and does not change back if it fails.
+    with tempfile.TemporaryDirectory(prefix="liteconv-") as scratch, chdir(scratch), step("Writing the SoC"):
+        soc.build(build_dir=scratch, build_name=_TOP, run=False)
+        verilog = [Path(source[0]) for source in soc.platform.sources]
+        others = [path for path in Path(scratch).iterdir() if path.suffix in (".init", ".lpf", ".pcf")]
+        files = {path.name: path.read_bytes() for path in sorted({*verilog, *others}, key=lambda p: p.name)}
+    # Comments hold the time of day.
+    files[f"{_TOP}.v"] = re.sub(rb"(?m)^//.*(Date|Auto-Generated).*$", b"//", files[f"{_TOP}.v"])
+    return files, [path.name for path in verilog]
+
+
+def _nextpnr_arguments(soc: Any, family: str) -> list[str]:
+    """LiteX's options name the device. `--freq` replaces `--pre-pack`, which YoWASP's nextpnr lacks."""
+    device = re.sub(r"--(pre-pack|seed) \S+|--timing-allow-fail", "", soc.platform.toolchain.pnr_opts)
+    files = ["--lpf", f"{_TOP}.lpf", "--textcfg"] if family == "ecp5" else ["--pcf", f"{_TOP}.pcf", "--asc"]
+    clock = ["--freq", str(soc.sys_clk_freq / 1e6)]
+    return [*shlex.split(device), *clock, "--json", f"{_TOP}.json", *files, "routed.txt"]
+
+
+def _route(netlist: Path, family: str, arguments: list[str], packer: str) -> Path:
+    inputs = [netlist / f"{_TOP}.json", netlist / f"{_TOP}.{'lpf' if family == 'ecp5' else 'pcf'}"]
+
+    def build(folder: Path) -> None:
+        for path in inputs:
+            shutil.copy(path, folder)
+        with step("Placing and routing the SoC"):
+            placement = place_and_route(family, arguments, folder)
+        if _margin(_worst(placement)) >= 1:
+            # icepack's -s leaves the flash awake for a CPU to run from.
+            flag = "--compress" if family == "ecp5" else "-s"
+            run([packer, flag, "routed.txt", _packed_name(family)], cwd=folder)
+        for name in ("routed.txt", *(path.name for path in inputs)):
+            (folder / name).unlink()
+
+    return cached("bitstream", [netlist.name, arguments, identity(f"nextpnr-{family}")], build)
+
+
+def _packed_name(family: str) -> str:
+    return f"{_TOP}.bit" if family == "ecp5" else f"{_TOP}.bin"
+
+
+def _margin(clock: Clock) -> float:
+    return clock.fmax_mhz / clock.target_mhz
+
+
+def _worst(placement: Placement) -> Clock:
+    if not placement.clocks:
+        raise ToolError("nextpnr timed no clock, so nothing is left of the design; check its outputs")
+    return min(placement.clocks, key=_margin)

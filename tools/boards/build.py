@@ -1,0 +1,110 @@
+"""From a SoC to a build folder with its firmware and bitstream."""
+
+import json
+import logging
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...cores.errors import DesignError
+from ...cores.plan import Plan
+from ...soc.boards import Target
+from ...soc.folder import write_folder
+from ..errors import ToolError
+from ..files.atomic import check_writable, write_files
+from ..soc.firmware import build_firmware
+from ..synthesis.nextpnr import DoesNotFit
+from .bitstream import Bitstream, TimingMissed, make_bitstream
+from .load import RECORD, bitstream_name
+
+
+@dataclass(frozen=True)
+class Built:
+    path: Path  # of the bitstream
+    bitstream: Bitstream
+    firmware_bytes: int
+
+
+def build_soc(
+    soc: Any,
+    folder: Path | str,
+    *,
+    target: Target | None = None,
+    sources: Sequence[Path] = (),
+    seed: int = 1,
+    inputs: Iterable[Path] = (),
+) -> Built:
+    """Build `soc`, and the C files in `sources` (or the demo) if it has a CPU.
+
+    With `target`, `liteconv load` can load the result. Nothing in `folder` changes unless all goes well,
+    and none of `inputs` is replaced.
+    """
+    folder = Path(folder)
+    check_writable(folder, folder=True)
+    with tempfile.TemporaryDirectory(prefix="liteconv-") as name:
+        scratch = Path(name)
+        write_folder(soc, scratch)
+        firmware = build_firmware(scratch, sources) if soc.cpu_type not in (None, "None") else b""
+        files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in scratch.rglob("*.*")}
+    flash_offset = target and target.board.flash_offset
+    if firmware:
+        files["software/firmware.bin"] = firmware
+    if firmware and not flash_offset:
+        if not hasattr(soc, "rom"):
+            raise DesignError("the SoC has no ROM for the firmware; set integrated_rom_size")
+        soc.init_rom("rom", np.frombuffer(firmware + bytes(-len(firmware) % 4), "<u4").tolist())
+
+    bitstream = make_bitstream(soc, seed=seed)
+    image = bitstream.data.ljust(flash_offset, b"\xff") + firmware if flash_offset else bitstream.data
+    name = bitstream_name(target) if target else f"gateware/{soc.platform.name}{bitstream.suffix}"
+    files |= {f"gateware/{source}": content for source, content in bitstream.sources.items()}
+    files |= {name: image, "gateware/nextpnr.log": bitstream.log.read_bytes()}
+    files[RECORD] = json.dumps(asdict(target) if target else {}).encode()
+    write_files(folder, files, inputs=[*inputs, *sources])
+    return Built(folder / name, bitstream, len(firmware))
+
+
+def build_board(target: Target, plans: Mapping[str, Plan], folder: Path, **options: Any) -> Built:
+    """`build_soc` for one of our own boards, whose failures can say which option to change."""
+    before = logging.root.manager.disable
+    logging.disable(logging.INFO)  # LiteX narrates each step
+    try:
+        return build_soc(target.soc(plans), folder, target=target, **options)
+    except DoesNotFit as error:
+        raise ToolError(f"{error}; {_room_advice(target, error.short)}", error.output) from error
+    except TimingMissed as error:
+        advice = f"{_timing_advice(target, error)}; the critical path is in {error.log}"
+        raise ToolError(f"{error}; {advice}", error.output) from error
+    except ValueError as error:
+        if "No PLL config" not in str(error):
+            raise
+        raise DesignError(f"the PLL cannot make {target.clock_mhz:g} MHz; change --sys-clk") from error
+    finally:
+        logging.disable(before)
+
+
+def _room_advice(target: Target, short: list[str]) -> str:
+    ways = []
+    if "block RAMs" in short:
+        ways.append("lower --max-width (wider images go through in tiles)")
+    if "DSP blocks" in short:
+        ways.append("use --arch shared with no --programmable")
+    if not ways or len(short) > len(ways):
+        ways.append("use a smaller kernel, fewer channels, pixels per clock or accelerators, or --max-error")
+    largest = max(target.board.devices)
+    ways.append(f"use --device {largest}" if target.device != largest else "use a larger board")
+    return ", or ".join(ways)
+
+
+def _timing_advice(target: Target, error: TimingMissed) -> str:
+    clock, least = error.clock, target.board.clock_range[0]
+    slower = int(clock.fmax_mhz * 0.97)
+    if target.board.family == "ice40" and slower < 16:  # below the PLL's range, there is only the crystal
+        slower = min(slower, 12)
+    if abs(clock.target_mhz / target.clock_mhz - 1) < 0.02 and slower >= least:
+        return f"use --sys-clk {slower}"
+    return "try another --seed, or a smaller design"

@@ -1,0 +1,56 @@
+"""Programming a board with openFPGALoader."""
+
+import json
+from pathlib import Path
+
+from ...cores.errors import DesignError, brief
+from ...soc.boards import Target
+from ..errors import ToolError
+from ..programs import find, run
+from ..progress import step
+
+RECORD = "board.json"  # in a build folder: the `Target` that it was built for
+
+
+def bitstream_name(target: Target) -> str:
+    return f"gateware/{target.name}.{'bit' if target.board.family == 'ecp5' else 'bin'}"
+
+
+def built_target(folder: Path) -> Target:
+    """The board that `folder` holds a bitstream for."""
+    try:
+        record = json.loads((folder / RECORD).read_text())
+        board, clock = record.pop("name"), record.pop("clock_mhz")
+        target = Target.choose(board, sys_clk=clock, **record)
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise DesignError(f"{folder} is not a board's build folder; give the -o of liteconv build") from error
+    if not (folder / bitstream_name(target)).is_file():
+        raise DesignError(f"{folder / bitstream_name(target)} is missing; run liteconv build again")
+    return target
+
+
+def load(folder: Path, *, flash: bool = False, cable: str | None = None) -> Target:
+    """Load the folder's bitstream into the FPGA or, to last, into the board's flash."""
+    target = built_target(folder)
+    if cable is not None and not cable.replace("-", "_").isidentifier():
+        raise DesignError(f"--cable cannot be {brief(cable)}; use a name from openFPGALoader --list-cables")
+    command = [find("openFPGALoader"), "--board", target.board.loader]
+    if cable := cable or target.board.cable:
+        command += ["--cable", cable]
+    if flash or target.board.flash_offset:
+        command.append("--write-flash")
+    try:
+        with step(f"Loading the {target.name}"):
+            run([*command, (folder / bitstream_name(target)).absolute()])
+    except ToolError as error:
+        advice = "check that the board is plugged in, and that you may use its USB device"
+        raise ToolError(f"{error}; {advice}", error.output) from error
+    return target
+
+
+def server_command(target: Target) -> str:
+    """How to reach the loaded board. The iCEBreaker's first serial port is its programmer."""
+    if target.ip:
+        return f"litex_server --udp --udp-ip {target.ip}"
+    port = f"/dev/ttyUSB{int(target.board.family == 'ice40')}"
+    return f"litex_server --uart --uart-port {port} --uart-baudrate {target.baud}"
