@@ -24,11 +24,19 @@ static volatile struct registers *registers(const struct liteconv *device)
 	return (volatile struct registers *)device->base;
 }
 
-/* Leave no copy of these bytes in any cache. The CPU's is write-through, so it need only be emptied. */
-static void evict(uintptr_t address, uintptr_t bytes)
+/* The CPU's cache is write-through, so it need only be emptied. This is never inlined: VexRiscv flushes
+ * even for an instruction that a branch skips, which made the loop below five times slower. */
+__attribute__((noinline)) static void empty_data_cache(void)
 {
 	__asm__ volatile("" ::: "memory");
 	flush_cpu_dcache();
+	__asm__ volatile("" ::: "memory");
+}
+
+/* Leave no copy of these bytes in any cache. */
+static void evict(uintptr_t address, uintptr_t bytes)
+{
+	empty_data_cache();
 #if LITECONV_L2_LINE
 	/* The L2 is write-back and direct-mapped, and has no flush: a line leaves when its twin is read.
 	 * Twice the cache's size brings two different twins to every line, which clears all of it. */
@@ -38,12 +46,11 @@ static void evict(uintptr_t address, uintptr_t bytes)
 			end = MAIN_RAM_BASE + MAIN_RAM_SIZE;
 		for (uintptr_t line = address & -LITECONV_L2_LINE; line < end; line += LITECONV_L2_LINE)
 			(void)*(volatile uint32_t *)(line ^ CONFIG_L2_SIZE);
-		flush_cpu_dcache();
+		empty_data_cache();
 	}
 #else
 	(void)address, (void)bytes;
 #endif
-	__asm__ volatile("" ::: "memory");
 }
 
 #ifdef CONFIG_CPU_HAS_INTERRUPT

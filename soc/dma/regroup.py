@@ -60,7 +60,7 @@ class Regroup(Module):
             padded = Signal(len(held) + step)
             narrower = Signal(width)
             self.comb += [
-                padded[step:].eq(held),
+                padded.eq(Cat(Constant(0, step), held)),
                 narrower.eq(Mux(self.surplus[bit], padded[-width - step : -step], padded[-width:])),
             ]
             held = narrower

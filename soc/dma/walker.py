@@ -135,4 +135,4 @@ class Walker(Module):
             If(~running, source.valid.eq(0)),
         ]
         self.byte_address = Signal(ADDRESS_BITS)
-        self.comb += self.byte_address[low:].eq(source.address)
+        self.comb += self.byte_address.eq(Cat(Constant(0, low), source.address))

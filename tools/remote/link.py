@@ -35,7 +35,6 @@ class Link:
 
     def __init__(self, host: str, port: int, timeout: float) -> None:
         self.address = f"{host}:{port}"
-        self.timeout = timeout
         try:
             self._socket = socket.create_connection((host, port), timeout)
         except (OSError, UnicodeError) as error:
@@ -50,6 +49,15 @@ class Link:
                 raise ConnectionResetError
         # LiteEth's Etherbone drops packets of more than its buffer holds, which is 16 words by default.
         self._burst = 16 if greeting.startswith(b"CommUDP") else 255
+
+    @property
+    def timeout(self) -> float:
+        """Seconds of silence after which the link fails. It may be changed."""
+        return self._socket.gettimeout() or 0
+
+    @timeout.setter
+    def timeout(self, seconds: float) -> None:
+        self._socket.settimeout(seconds)
 
     def close(self) -> None:
         self._socket.close()

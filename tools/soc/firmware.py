@@ -17,7 +17,7 @@ from ..remote.folder import BuildFolder
 SOURCES = Path(firmware.__file__).parent
 _RUNTIME = SOURCES / "runtime"
 _FLAGS = [
-    *("-O2", "-std=gnu11", "-Wall", "-Werror=implicit-function-declaration", "-fno-pic", "-ffreestanding"),
+    *("-O2", "-std=gnu11", "-Wall", "-Werror=implicit-function-declaration", "-fno-pic"),
     *("-ffunction-sections", "-fdata-sections", "-fno-asynchronous-unwind-tables"),
 ]
 
@@ -67,7 +67,10 @@ def build_firmware(folder: Path, sources: Sequence[Path] = (), *, for_bios: bool
         (work / "library.c").write_text(
             "".join(f"#include <{path.relative_to(SOURCES)}>\n" for path in library)
         )
-        programs.run([*compiler, "-Os", "-fno-tree-loop-distribute-patterns", "-c", "library.c"], cwd=work)
+        programs.run(
+            [*compiler, "-Os", "-ffreestanding", "-fno-tree-loop-distribute-patterns", "-c", "library.c"],
+            cwd=work,
+        )
         link = ["-nostdlib", "-Tlink.ld", "-Wl,--gc-sections", "library.o", _libgcc(gcc, build.cpu_flags)]
         try:
             warnings = programs.run([*compiler, *program, *link, "-o", "firmware.elf"], cwd=work).stdout
