@@ -75,8 +75,8 @@ def two_factors(shape: tuple[int, int], lanes: int, sample: SampleType, tap: Sam
 
 class Cost(NamedTuple):
     dsp_blocks: int
-    multipliers: int
     adders: int
+    multipliers: int
 
 
 def row_cost(
@@ -86,7 +86,7 @@ def row_cost(
     datapath = whole_kernel((1, width), lanes, sample, tap, method)
     (products,) = datapath.stages
     adders = products.adders + lanes * datapath.division.adders
-    return Cost(products.dsp_blocks(family), len(products.pairs), adders)
+    return Cost(products.dsp_blocks(family), adders, len(products.pairs))
 
 
 def _filter(

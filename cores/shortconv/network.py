@@ -1,29 +1,38 @@
 """A short convolution's additions as adder graphs: for a block, a tile, or the rows of a filter."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import combinations
 
-from ..graph import GraphBuilder, Term
-from ..samples import Array
+from ..graph import Graph, GraphBuilder, Term
+from ..optimiser import share
+from ..programmable.products import Vector
 from .bilinear import Bilinear, Stages
-
-Vector = Sequence[Term | None]  # None stands for zero
 
 
 def apply(builder: GraphBuilder, stages: Stages, vector: Vector) -> Vector:
     """`vector` multiplied by each of `stages` in turn."""
     for stage in stages:
-        present = [at for at, term in enumerate(vector) if term is not None]
-        vector = _combine(builder, stage[:, present], [term for term in vector if term is not None])
+        terms = [term for term in vector if term is not None]
+        rows = stage[:, [term is not None for term in vector]]
+        used = rows.any(axis=1)
+        outputs = iter(builder.include(_adders(tuple(map(tuple, rows[used].tolist())), len(terms)), terms))
+        vector = [next(outputs) if wanted else None for wanted in used]
     return vector
 
 
-def _combine(builder: GraphBuilder, rows: Array, terms: Sequence[Term]) -> Vector:
-    return [
-        total(
-            builder, [builder.times(term, weight) for term, weight in zip(terms, row, strict=True) if weight]
+@cache
+def _adders(rows: tuple[tuple[int, ...], ...], width: int) -> Graph:
+    """The graph for one stage. Stages whose rows have no pair of entries in common need no search."""
+    builder = GraphBuilder()
+    inputs = [builder.input(0, 1) for _ in range(width)]
+    pairs = [pair for row in rows for pair in combinations((at for at, w in enumerate(row) if w), 2)]
+    if len(set(pairs)) == len(pairs) and all(abs(w).bit_count() < 2 for row in rows for w in row):
+        return builder.finish(
+            builder.sum(builder.times(term, w) for term, w in zip(inputs, row, strict=True) if w)
+            for row in rows
         )
-        for row in rows.tolist()
-    ]
+    return builder.finish(filter(None, share(builder, rows, inputs)))
 
 
 def apply_to_block(builder: GraphBuilder, stages: Stages, block: Vector) -> Vector:

@@ -53,7 +53,7 @@ def exact_bits(image, kernel, offset, bits):
     return [[nearest_bits(total, bits) for total in row] for row in sums]
 
 
-# Kernel, offset, and a test that some expected pattern must pass, so that the case shows what it is named for.
+# Kernel, offset, and a test that some expected pattern must pass, so that the case earns its name.
 FLOAT_CASES = {
     "f32 ties": ([[2.0**24, 1.0]], 0, lambda bits: bits == 0x4B800000),
     "f16 ties": ([[2048.0, 1.0]], 0, lambda bits: bits == 0x6800),
