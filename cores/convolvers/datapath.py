@@ -5,8 +5,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..graph import Circuit, Graph, GraphBuilder, ProofError, Term, evaluate, schedule, unroll
-from ..graph.analysis import Tap, deviation
+from ..graph import (
+    Circuit,
+    Graph,
+    GraphBuilder,
+    ProofError,
+    Term,
+    evaluate,
+    schedule,
+    schedule_for_clock,
+    unroll,
+)
+from ..graph.analysis import SumError, Tap, deviation
 from ..samples import Array, SampleType
 from ..video.window import Window
 
@@ -24,8 +34,8 @@ class Datapath:
     circuit: Circuit
     raster: bool = False
 
-    def deviation(self, kernel: Kernel, sample: SampleType, lanes: int) -> tuple[int, int]:
-        """Bounds on any output minus the kernel's sum, for all inputs: (0, 0) proves the datapath exact."""
+    def deviation(self, kernel: Kernel, sample: SampleType, lanes: int) -> SumError:
+        """Bounds on any output minus the kernel's sum, proved for all inputs."""
         graph = self.circuit.graph
         inputs = [graph.analysis.ranges[index] for index in graph.inputs]
         rows = 1 if self.raster else len(kernel)
@@ -34,7 +44,8 @@ class Datapath:
         ends = [
             deviation(graph, lane, kernel_taps(kernel, lane, lanes, self.raster)) for lane in range(lanes)
         ]
-        return min(end[0] for end in ends), max(end[1] for end in ends)
+        step = min(output.weight for output in graph.outputs)
+        return SumError(min(end[0] for end in ends), max(end[1] for end in ends), step)
 
     def sums(self, padded: Array, window: Window, lanes: int) -> Array:
         """The circuit's own sums for a padded plane, with every truncation that it makes."""
@@ -69,6 +80,7 @@ class Request:
     lanes: int = 1
     family: str = "ecp5"
     variant: dict[str, str] = field(default_factory=dict)
+    clock_mhz: float | None = None
 
     def rows(self, builder: GraphBuilder, count: int | None = None) -> list[Term]:
         """New inputs: one for each of the kernel's rows, or `count` of them."""
@@ -81,6 +93,9 @@ class Request:
                 if weight:
                     yield weight, pixel.delayed(age)
 
-    def datapath(self, graph: Graph, *, raster: bool = False, depth: int = 1) -> Datapath:
-        """Widen a one-lane graph to the lanes, and place its registers."""
-        return Datapath(schedule(unroll(graph, self.lanes), depth, self.family), raster)
+    def datapath(self, graph: Graph, *, raster: bool = False, depth: int | None = None) -> Datapath:
+        """Widen a one-lane graph to the lanes, and place registers by timing or every `depth` adders."""
+        wide = unroll(graph, self.lanes)
+        if depth:
+            return Datapath(schedule(wide, depth, self.family), raster)
+        return Datapath(schedule_for_clock(wide, self.family, self.clock_mhz), raster)

@@ -7,7 +7,7 @@ from .datapath import Datapath, Request
 def design(request: Request) -> Datapath:
     builder = GraphBuilder()
     products = [builder.product(pixel, weight) for weight, pixel in request.taps(request.rows(builder))]
-    return request.datapath(builder.finish([balanced_tree(builder, products)]))
+    return request.datapath(builder.finish([balanced_tree(builder, products)]), depth=1)
 
 
 def balanced_tree(builder: GraphBuilder, terms: list[Term]) -> Term:

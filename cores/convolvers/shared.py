@@ -5,4 +5,5 @@ from .datapath import Datapath, Request
 
 
 def design(request: Request) -> Datapath:
-    return Datapath(best_circuit([request.kernel], request.input, request.lanes, request.family))
+    circuit = best_circuit([request.kernel], request.input, request.lanes, request.family, request.clock_mhz)
+    return Datapath(circuit)

@@ -37,7 +37,7 @@ class FilterBody(GraphBody):
         lanes: list[list[Value]] = [[] for _ in range(geometry.lanes)]
         for channel in range(filter.channels):
             filtered = channel in filter.filter_channels
-            circuit = datapath.circuit if filtered else _bypass(filter, geometry)
+            circuit = datapath.circuit if filtered else bypass(filter, geometry)
             for samples, word in zip(lanes, self.run(circuit, channel), strict=True):
                 bits, clocks = (
                     filter.finisher.build(self, word) if filtered else (word.fit(filter.output.bits), 0)
@@ -51,19 +51,19 @@ def body_latency(filter: Filter, datapath: Datapath, geometry: Geometry) -> int:
     ranges = {graph.analysis.bounds(output) for output in graph.outputs}
     latency = datapath.circuit.latency + max(filter.finisher.latency(*bounds) for bounds in ranges)
     if len(filter.filter_channels) < filter.channels:
-        return max(latency, _bypass(filter, geometry).latency)
+        return max(latency, bypass(filter, geometry).latency)
     return latency
 
 
 def memory_bits(filter: Filter, datapath: Datapath, geometry: Geometry) -> int:
     filtered = len(filter.filter_channels)
     delays = filtered * datapath.circuit.graph.line_bits
-    delays += (filter.channels - filtered) * _bypass(filter, geometry).graph.line_bits
+    delays += (filter.channels - filtered) * bypass(filter, geometry).graph.line_bits
     sink = BeatFormat(filter.input, filter.channels, geometry.lanes)
     return geometry.memory_bits(sink) + delays * geometry.line_length
 
 
-def _bypass(filter: Filter, geometry: Geometry) -> Circuit:
+def bypass(filter: Filter, geometry: Geometry) -> Circuit:
     """The pixel under the anchor."""
     window, (top, left) = filter.window, filter.anchor
     builder = GraphBuilder()

@@ -1,15 +1,47 @@
-"""From a filter and options to a plan."""
+"""From a filter and options to a plan, and what `auto` means."""
 
-from ..convolvers import ARCHITECTURES, design
-from ..convolvers.datapath import Request
+from dataclasses import replace
+
+from ..convolvers import ARCHITECTURES, design, variants
 from ..errors import choice
+from ..graph import estimate
+from ..rank import rank_one
+from .approximate import plan_approximation
 from .filter import Filter
 from .options import BuildOptions
 from .plan import FilterPlan
 
+_SMALL = 81  # taps. Above this, the architectures that share nothing have no chance
+
 
 def plan_filter(filter: Filter, arch: str, options: BuildOptions) -> FilterPlan:
     if choice("--arch", arch, ("auto", *ARCHITECTURES)) == "auto":
-        arch = "shared"
-    request = Request(filter.kernel, filter.input, options.lanes, options.family, options.variant)
-    return FilterPlan(filter, filter, arch, options, design(arch, request))
+        return _automatic(filter, options)
+    if options.max_error:
+        return plan_approximation(filter, arch, options)
+    return FilterPlan(
+        filter, filter, arch, options, design(arch, options.request(filter.kernel, filter.input))
+    )
+
+
+def _automatic(filter: Filter, options: BuildOptions) -> FilterPlan:
+    """The contender with the least area by the family's model.
+
+    `transposed` and rows-first `separable` never contend: their line delays hold sums, not pixels.
+    Nor do `bachet` and `fast`, which pay only where coefficients are not constant shifts and adds.
+    """
+    for name in options.variant:
+        owner = next((arch for arch in ARCHITECTURES if name in variants(arch)), "shared")
+        return replace(plan_filter(filter, owner, options), reason=f"--{name} is an option of {owner}")
+    if options.max_error:
+        return replace(plan_filter(filter, "shared", options), reason="only shared truncates for --max-error")
+    contenders = ["shared", *["separable"] * (rank_one(filter.kernel) is not None)]
+    if sum(map(bool, (weight for row in filter.kernel for weight in row))) <= _SMALL:
+        contenders += ["bitplane", "multiplier"]
+    request = options.request(filter.kernel, filter.input)
+    datapaths = {arch: design(arch, request) for arch in contenders}
+    areas = {arch: round(estimate(path.circuit, options.family).area()) for arch, path in datapaths.items()}
+    best, *others = sorted(areas, key=lambda arch: areas[arch])
+    against = ", ".join(f"{arch} {areas[arch]}" for arch in others) or "no other architecture of this size"
+    reason = f"by the {options.family} model its datapath has an area of {areas[best]}, against {against}"
+    return FilterPlan(filter, filter, best, options, datapaths[best], reason)

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -46,6 +46,9 @@ class Filter:
     filter_channels: tuple[int, ...]
     finisher: Finisher
     quantised: bool
+    # How the user asked, which a kernel loaded later into a programmable core follows.
+    convolved: bool = field(compare=False)
+    full: bool = field(compare=False)
 
     def __init__(
         self,
@@ -98,18 +101,20 @@ class Filter:
             filter_channels=_chosen_channels(filter_channels, channels),
             finisher=finisher,
             quantised=not weights.exact and kind.kind != "f",
+            convolved=bool(convolve),
+            full=output == "full",
         )
-        self._set(finisher=self._with_range(output == "full", clamp))
+        self._set(finisher=self._with_range(clamp))
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
             object.__setattr__(self, name, value)
 
-    def _with_range(self, full: bool, clamp: Sequence[int] | None) -> Finisher:
+    def _with_range(self, clamp: Sequence[int] | None) -> Finisher:
         """The finisher with its output type and its limits settled."""
         finisher, sample = self.finisher, self.input
         passing = len(self.filter_channels) < self.channels
-        if full:
+        if self.full:
             ends = [finisher.rounded(end) for end in self.sum_bounds] + [sample.low, sample.high] * passing
             finisher = replace(finisher, output=SampleType.holding(min(ends), max(ends)))
             if finisher.output.bits > 64:
@@ -190,7 +195,8 @@ class Filter:
         if self.output.kind == "f":
             how = f"The exact sum is rounded once to {self.output}, to nearest even."
         else:
-            how = f"Rounding is `{finisher.round}`, and results saturate to {finisher.limits[0]}..{finisher.limits[1]}."
+            low, high = finisher.limits
+            how = f"Rounding is `{finisher.round}`, and results saturate to {low}..{high}."
         return f"    out[r][c] = round({value})\n\n{how} The border is `{window.border}`."
 
     def plan(self, arch: str = "auto", **options: Any) -> Plan:

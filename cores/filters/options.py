@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..convolvers.datapath import Kernel, Request
 from ..errors import DesignError, brief, choice, whole
 from ..interface import Interface
 from ..limits import FAMILIES, MAX_FRAME, MAX_INTEGER_BITS, MAX_LANES
+from ..samples import SampleType
 from ..video.geometry import Geometry
 from ..video.window import Window
 
@@ -21,6 +23,7 @@ class BuildOptions:
     max_error: int = 0
     programmable: bool = False
     coeff_bits: int = 16
+    clock_mhz: int | None = None  # what registers are placed for; each family has a default
     variant: dict[str, str] = field(default_factory=dict)  # options that only one architecture has
 
     @classmethod
@@ -35,6 +38,7 @@ class BuildOptions:
         max_error: int = 0,
         programmable: bool = False,
         coeff_bits: int = 16,
+        clock: int | None = None,
         **variant: Any,
     ) -> "BuildOptions":
         """Check the user's options. `size` is (width, height), and sets `max_width`."""
@@ -66,11 +70,15 @@ class BuildOptions:
             whole("--max-error", max_error, 0, (1 << MAX_INTEGER_BITS) - 1),
             bool(programmable),
             whole("--coeff-bits", coeff_bits, 2, MAX_INTEGER_BITS),
+            None if clock is None else whole("--clock", clock, 10, 1000),
             {name: value for name, value in variant.items() if value is not None},
         )
 
     def geometry(self, window: Window, raster: bool = False) -> Geometry:
         return Geometry(window, self.lanes, self.max_width, self.size, raster)
+
+    def request(self, kernel: Kernel, sample: SampleType) -> Request:
+        return Request(kernel, sample, self.lanes, self.family, self.variant, self.clock_mhz)
 
     def to_dict(self) -> dict[str, Any]:
         """The keywords from which `parse` gives these options again."""
@@ -82,5 +90,6 @@ class BuildOptions:
             "max_error": self.max_error,
             "programmable": self.programmable,
             "coeff_bits": self.coeff_bits,
+            "clock": self.clock_mhz,
             **self.variant,
         }

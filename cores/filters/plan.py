@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from ..convolvers.datapath import Datapath
 from ..errors import DesignError
 from ..graph import Circuit, ProofError
+from ..graph.analysis import SumError
 from ..interface import BeatFormat, Interface
 from ..plan import Plan
 from ..samples import Array
@@ -43,7 +44,7 @@ class FilterPlan(Plan):
             raise ProofError(f"the graph can be {self.max_error} steps from the kernel's result")
 
     @cached_property
-    def sum_error(self) -> tuple[int, int]:
+    def sum_error(self) -> SumError:
         """Bounds on the datapath's sum minus Σ built.kernel · x."""
         return self.datapath.deviation(self.built.kernel, self.built.input, self.options.lanes)
 
@@ -75,7 +76,7 @@ class FilterPlan(Plan):
         """The datapath as a Migen module with `ce`, `column` and `sum`."""
         if self.datapath.raster:
             raise DesignError(
-                f"this {self.arch} datapath holds its own line delays; drop --datapath-only or use --arch shared"
+                f"this {self.arch} datapath has its own line delays; drop --datapath-only or change --arch"
             )
         if len(self.filter.filter_channels) < self.filter.channels:
             raise DesignError(
@@ -92,7 +93,7 @@ class FilterPlan(Plan):
         return self.built.formula()
 
     def compute(self, image: Array) -> Array:
-        if not any(self.sum_error):
+        if self.sum_error.exact:
             return self.built.compute(image)
         window, lanes = self.filter.window, self.options.lanes
         return self.built.apply(image, lambda padded: self.datapath.sums(padded, window, lanes))
@@ -110,7 +111,7 @@ class FilterPlan(Plan):
             "multipliers": circuit.graph.multipliers * copies,
             "memory_bits": memory_bits(self.built, self.datapath, self.geometry),
             "sum_bits": sum_bits(circuit),
-            "sum_error": list(self.sum_error),
+            "sum_error": [self.sum_error.low, self.sum_error.high],
             "max_error": self.max_error,
         }
 

@@ -17,27 +17,36 @@ Kernel = tuple[tuple[int, ...], ...]
 _ONE = 1 << 96  # reals are held as multiples of 1 / _ONE
 # Two values that differ by less than 1 round to integers at most 1 apart. The margin covers a
 # reference that is itself computed in floating point.
-_BUDGET = _ONE - (_ONE >> 12)
-_RANK_ONE_RESIDUE = _ONE >> 4
+_TOLERANCE = Fraction(4095, 4096)
+_RANK_ONE_RESIDUE = Fraction(1, 16)
 
 
-def quantise(rows: Sequence[Sequence[Fraction]], sample: SampleType) -> tuple[Kernel, int]:
-    """An integer kernel and its divisor. Equal and opposite weights stay so, as does a sum of 0 or ±1."""
+def quantise(
+    rows: Sequence[Sequence[Fraction]],
+    sample: SampleType,
+    tolerance: Fraction = _TOLERANCE,
+    residue: Fraction = _RANK_ONE_RESIDUE,
+) -> tuple[Kernel, int]:
+    """An integer kernel and its divisor. Equal and opposite weights stay so, as does a sum of 0 or ±1.
+
+    No sum moves by `tolerance`. A kernel within `residue` of rank 1 comes out as an exact outer product.
+    """
     real = [[round(weight * _ONE) for weight in row] for row in rows]
     if not any(map(any, real)):
         return tuple((0,) * len(row) for row in real), 1
-    return _Quantiser(real, sample).result()
+    return _Quantiser(real, sample, int(tolerance * _ONE), int(residue * _ONE)).result()
 
 
 class _Quantiser:
-    def __init__(self, real: list[list[int]], sample: SampleType) -> None:
+    def __init__(self, real: list[list[int]], sample: SampleType, budget: int, residue: int) -> None:
+        self.budget, self.residue = budget, residue
         self.real = real
         self.sample = sample
         self.flat = [weight for row in real for weight in row]
         # A sum counts as whole if a flat image cannot tell the difference, as with printed decimals.
         total = sum(self.flat)
         nearest = (2 * total + _ONE) // (2 * _ONE)
-        close = 2 * abs(total - nearest * _ONE) * max(sample.high, -sample.low) < _ONE
+        close = 2 * abs(total - nearest * _ONE) * max(sample.high, -sample.low) < min(budget, _ONE)
         self.total = nearest if close and abs(nearest) <= 1 else None
 
     def result(self) -> tuple[Kernel, int]:
@@ -47,7 +56,7 @@ class _Quantiser:
         for bits in count():
             flat, divisor = _round_vector(self.flat, bits, self.total)
             kernel = tuple(tuple(flat[at : at + columns]) for at in range(0, len(flat), columns))
-            if self._error(kernel, divisor) < _BUDGET:
+            if self._error(kernel, divisor) < self.budget:
                 return kernel, divisor
         raise AssertionError
 
@@ -70,7 +79,7 @@ class _Quantiser:
         pivot, (top, left) = self.flat[at], divmod(at, len(self.real[0]))
         column, row = [line[left] for line in self.real], self.real[top]
         sign = 1 if pivot > 0 else -1
-        if self._error([[a * b * sign for b in row] for a in column], abs(pivot) * _ONE) > _RANK_ONE_RESIDUE:
+        if self._error([[a * b * sign for b in row] for a in column], abs(pivot) * _ONE) > self.residue:
             return None
         if self.total:
             sums = sum(column), sum(row) * self.total
@@ -96,7 +105,7 @@ class _Quantiser:
                 down, first = ([sign * b for b in across], second) if totals[1] == 0 else (down, first)
                 across, second = [sign * a for a in down], first
             kernel = tuple(tuple(a * b for b in across) for a in down)
-            return (kernel, first * second) if self._error(kernel, first * second) < _BUDGET else None
+            return (kernel, first * second) if self._error(kernel, first * second) < self.budget else None
 
         enough = next((bits for bits in range(64) if attempt(bits, bits)), None)
         if enough is None or alike:

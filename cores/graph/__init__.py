@@ -15,7 +15,7 @@ from .cost import Estimate, estimate
 from .evaluate import evaluate
 from .lower import GraphModule
 from .nodes import Graph, Input, Line, Node, Product, Sum, Table, Term
-from .schedule import schedule
+from .schedule import schedule, schedule_for_clock
 from .unroll import unroll
 
 __all__ = [
@@ -36,6 +36,7 @@ __all__ = [
     "evaluate",
     "prove",
     "schedule",
+    "schedule_for_clock",
     "signed_digits",
     "unroll",
 ]

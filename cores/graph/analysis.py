@@ -35,6 +35,19 @@ class Response:
     high: Weight
 
 
+@dataclass(frozen=True)
+class SumError:
+    """A truncated sum is off by `low` to `high`, and is a multiple of `step`."""
+
+    low: int = 0
+    high: int = 0
+    step: int = 1
+
+    @property
+    def exact(self) -> bool:
+        return not self.low and not self.high
+
+
 class Analysis:
     """`ranges[node]` bounds each node, and `responses[output]` says what each output is."""
 

@@ -82,7 +82,7 @@ class _Mapper:
         taps: dict[int, int] = defaultdict(int)
         for (count, inverted), mask in wanted.items():
             taps[count] |= mask
-            if inverted and self.family != "xc7":
+            if inverted and self.family == "ice40":
                 is_free = self.circuit.packed and (count or has_logic)
                 self.luts += (mask & wanted.get((count, False), 0) if is_free else mask).bit_count()
         alive = 0

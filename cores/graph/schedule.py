@@ -6,27 +6,38 @@ with all that it drags along gets to the optimum or close to it.
 """
 
 from .circuit import LINE_ADVANCE, RAM_LATENCY, Circuit
-from .nodes import Graph, Input, Line, Product, Sum, Table
+from .nodes import Graph, Input, Line, Sum
 from .polarity import with_polarities
+from .timing import Timing
 
-DEPTH = {"ice40": 2, "ecp5": 2, "xc7": 2}
-_WIDE = 32  # an adder with a longer carry chain takes a whole clock
 _LARGEST_MOVE = 96  # times moved at once, which bounds the work on large graphs
 
 
 def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
     """Pipeline `graph` with at most `depth` adders between registers, and registered outputs."""
+    return _retime(graph, Timing(adder=1, carry=0, budget=depth), family)
+
+
+def schedule_for_clock(graph: Graph, family: str, clock_mhz: float | None = None) -> Circuit:
+    """Pipeline `graph` with as many adders between registers as the family's clock rate allows."""
+    return _retime(graph, Timing.of(family, clock_mhz), family)
+
+
+def _retime(graph: Graph, timing: Timing, family: str) -> Circuit:
     nodes = graph.nodes
     count = len(nodes)
     problem = _Times(count + 2)
     origin, end = count, count + 1
     problem.after(end, origin, 0)
     uses: list[list[tuple[int, int]]] = [[] for _ in nodes]
-    # For each node, the logic that may lead to it with no register: (first node, delays, adders).
-    paths: list[set[tuple[int, int, int]]] = []
+    # For each node, the logic that may lead to it with no register: {(first node, samples of delay): time
+    # at which bit 0 would settle}. Higher bits settle later, as the carry ripples.
+    paths: list[dict[tuple[int, int], int]] = []
     for index, node in enumerate(nodes):
-        levels = _levels(graph, index, depth)
-        reaching = {(index, 0, levels)} if levels else set()
+        own = timing.through(node)
+        dropped, passing = (node.right_shift, node.passing_bits) if isinstance(node, Sum) else (0, 0)
+        ripple = timing.carry * graph.analysis.width(index)
+        reaching = {(index, 0): own - timing.carry * passing} if own else {}
         advance = LINE_ADVANCE if isinstance(node, Line) else 0
         if isinstance(node, Input | Line) or not node.terms:
             problem.after(index, origin, RAM_LATENCY if advance else 0)
@@ -36,16 +47,17 @@ def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
             lag = term.delay + advance
             uses[term.node].append((index, lag))
             problem.after(index, term.node, -lag)
-            for first, delays, adders in paths[term.node]:
-                if advance or adders + levels > depth:
+            for (first, delays), settles in paths[term.node].items():
+                settles += own - timing.carry * (term.shift - dropped)
+                if advance or (own and settles + ripple > timing.budget):
                     problem.after(index, first, 1 - delays - lag)
                 else:
-                    reaching.add((first, delays + lag, adders + levels))
+                    reaching[first, delays + lag] = max(settles, reaching.get((first, delays + lag), settles))
         paths.append(reaching)
     for term in graph.outputs:
         uses[term.node].append((end, term.delay))
         problem.after(end, term.node, -term.delay)
-        for first, delays, _ in paths[term.node]:
+        for first, delays in paths[term.node]:
             problem.after(end, first, 1 - delays - term.delay)
     problem.start_early([origin, *range(count), end])
 
@@ -67,17 +79,6 @@ def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
     stages = tuple(time - times[origin] for time in times[:count])
     circuit = Circuit(graph, stages, times[end] - times[origin])
     return with_polarities(circuit) if family == "ice40" else circuit
-
-
-def _levels(graph: Graph, index: int, depth: int) -> int:
-    """How much of a clock a node takes, in adders."""
-    node = graph.nodes[index]
-    if isinstance(node, Sum):
-        wide = node.adders and graph.analysis.width(index) - node.passing_bits > _WIDE
-        return depth if wide else min(node.adders, depth)
-    if isinstance(node, Table):
-        return 1 if node.bits <= 5 else depth
-    return depth if isinstance(node, Product) else 0
 
 
 class _Times:

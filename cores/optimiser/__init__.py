@@ -5,6 +5,6 @@ adder trees (`emit`), with its choices drawn from a seeded generator. `search` k
 family's cost model likes best, once its registers are placed.
 """
 
-from .search import best_circuit, share
+from .search import Search, best_circuit, share
 
-__all__ = ["best_circuit", "share"]
+__all__ = ["Search", "best_circuit", "share"]

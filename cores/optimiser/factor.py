@@ -73,7 +73,7 @@ class Factoring:
             self.sums[target] = rest
 
     def reduce(self, rng: Random, share: float, noise: float, most: int) -> None:
-        """Make up to `most` moves, each the best but for noise, while one saves `share` of a vector's digits."""
+        """Make up to `most` moves, the best but for noise, while one saves `share` of a vector's digits."""
         for _ in range(most):
             best = None
             for across in (True, False):

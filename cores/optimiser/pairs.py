@@ -34,6 +34,10 @@ class Sharing:
             deepest = max((self.levels[term.node] for term in terms), default=0)
             self.levels[signal] = deepest + max(len(terms) - 1, 0).bit_length()
 
+    @property
+    def adders(self) -> int:
+        return sum(max(len(terms) - 1, 0) for terms in self.sums.values())
+
     def share(self, *, reach: int, noise: float, skew: float, spread: float) -> None:
         """Repeatedly give the commonest pair an adder of its own.
 
@@ -120,7 +124,7 @@ def _digits(odd: int, rng: Random, additive: float) -> list[tuple[int, int]]:
 
 
 def _groups(terms: list[Term], reach: int) -> list[list[Term]]:
-    """Cut a sum into the sets of terms that may pair. Large ones are cut between signals, alike in every sum."""
+    """Cut a sum into the sets of terms that may pair. Large ones are cut between signals."""
     by_delay: dict[int, list[Term]] = defaultdict(list)
     for term in terms:
         by_delay[0 if reach else term.delay].append(term)

@@ -87,7 +87,7 @@ def border_pixel(value: int, bits: int, channels: int) -> Value:
 
 
 def _timetable(geometry: Geometry, settled: int) -> dict[tuple[int, int], dict[int, Step]]:
-    """What each step does, by (phase, spare lanes) and then by the beats before it, counted up to `settled`."""
+    """What each step does, by (phase, spare lanes) and then by the beats before it, up to `settled`."""
     lanes = geometry.lanes
     table: dict[tuple[int, int], dict[int, Step]] = defaultdict(dict)
     for before in range(settled + 1):
