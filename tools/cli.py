@@ -82,12 +82,7 @@ def program(names: Sequence[str] = COMMANDS) -> Any:
     )
     app.callback()(_liteconv)
     for name in names:
-        try:
-            module = import_module(f".commands.{name}", __package__)
-        except ModuleNotFoundError as error:  # TEMPORARY
-            if error.name != f"{__package__}.commands.{name}":
-                raise
-            continue
+        module = import_module(f".commands.{name}", __package__)
         examples, settings = getattr(module, "EXAMPLES", None), getattr(module, "CONTEXT", None)
         register = app.command(name, cls=_Command, epilog=examples, context_settings=settings)
         register(with_shared_options(module.command))

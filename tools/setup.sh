@@ -60,7 +60,7 @@ if [ -n "$missing" ]; then
     say "Installing these missing packages with ${sudo:+sudo }apt-get:$missing"
     $sudo apt-get update -qq || say "The package lists were not all updated; trying with those that there are."
     # shellcheck disable=SC2086  # a list of words
-    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing >&2 ||
+    $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing >/dev/null ||
         fail "apt-get failed; as root, run: apt-get install$missing"
     find_missing
     [ -z "$missing" ] || fail "these are still missing:$missing; install them, then run this again"
@@ -79,4 +79,6 @@ fi
 say "Installing LiteConv${extras:+ with the extras $extras} in $venv; this takes a minute or two"
 "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable ".${extras:+[$extras]}" >&2 ||
     fail "pip failed; mend what it says above, then run this again"
+# pip compiles every package but an editable one, and Python may have been told not to.
+"$venv/bin/python" -m compileall -q cores soc tools >&2
 printf '%s\n' "$state$extras" >>"$stamp"

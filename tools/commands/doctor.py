@@ -41,8 +41,10 @@ _PACKAGES = {
     "pythondata-cpu-vexriscv": (_SOC, None),
     "litex-boards": ("build", "boards"),
     "liteeth": ("build", "boards"),
+    "litespi": ("build", "boards"),
+    "pythondata-cpu-serv": ("build", "boards"),
     "ortools": ("--method ilp or hybrid", "ilp"),
-    "matplotlib": ("bench", "bench"),
+    "matplotlib": ("explore, bench", "synth"),
     "da4ml": ("bench", "bench"),
 }
 

@@ -73,12 +73,12 @@ class Design:
         requests = self.requests()
         for request in list(requests.values())[1:]:
             request.what()  # a slip in the last one is not to wait for the first one's search
-        return {name: planned(name, request) for name, request in requests.items()}
+        return {name: _planned(name, request) for name, request in requests.items()}
 
     def plan(self) -> tuple[str, "Plan"]:
         """The name and plan of the one accelerator."""
         name, request = self.request()
-        return name, planned(name, request)
+        return name, _planned(name, request)
 
     def files(self) -> list[Path]:
         """The paths that the design may have been read from, which no output is to replace."""
@@ -86,7 +86,7 @@ class Design:
         return config + [path for request in self.requests().values() for path in request.files()]
 
 
-def planned(name: str, request: Request) -> "Plan":
+def _planned(name: str, request: Request) -> "Plan":
     with step(f"Planning {name}"):
         return request.plan()
 

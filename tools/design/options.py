@@ -119,6 +119,8 @@ OPTIONS = {
                "or fast; for transforms array or goertzel."),
         Option("family", "FAMILY", values.word, _ALL,
                "The cost model and synthesis target: ecp5 (default), ice40 or xc7."),
+        Option("clock", "MHZ", values.integer, _WINDOWS,
+               "The clock rate to place registers for (ice40 175, ecp5 160, xc7 250). Lower is smaller."),
         Option("programmable", None, values.switch, ("kernel", "transform", "short_conv"),
                "Load the coefficients at run time."),
         Option("coeff_bits", "N", values.integer, ("kernel", "transform", "short_conv"),

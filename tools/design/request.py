@@ -1,6 +1,8 @@
 """One accelerator as the user asked for it, and how that becomes the objects of `cores`."""
 
 import inspect
+import json
+import pickle
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -9,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from ... import cores
 from ...cores.errors import DesignError
+from ..cache import cached
+from ..errors import ToolError
 from .options import KINDS, OPTIONS
 
 if TYPE_CHECKING:
@@ -18,9 +22,11 @@ if TYPE_CHECKING:
 _FIRST_STAGE = ("input", "channels")
 _LAST_STAGE = ("output", "scale", "offset", "clamp")
 _EVERY_STAGE = ("border", "border_value", "round", "anchor", "convolve", "filter_channels")
+# The ways of building that may differ between stages.
+_OWN_TO_STAGE = ("arch", "clock", "order", "tables", "algorithm", "method")
 
 # Options that a kind takes and has no use for.
-_IMPLIED = {"short_conv": ("programmable", "family")}
+_IMPLIED = {"short_conv": ("programmable",)}
 # Values that ask for nothing, and so suit every kind.
 _NEUTRAL = {"arch": "auto", "channels": 1, "pixels_per_clock": 1, "convolve": False, "programmable": False}
 
@@ -52,18 +58,18 @@ class Request:
 
     def defaulted(self, options: Mapping[str, Any]) -> "Request":
         """With those of `options` that apply, and that neither it nor its first stage has."""
-        first = self.options["chain"][0].options if self.kind == "chain" else {}
         fresh = {
             name: value
             for name, value in options.items()
-            if self.takes(name) and value is not None and not (name in _FIRST_STAGE and name in first)
+            if self.takes(name) and value is not None and self.given(name) is None
         }
         return replace(self, options={**fresh, **self.options})
 
     def given(self, name: str) -> Any:
         """The value of an option, on the request or on its first stage, or None."""
-        first = self.options["chain"][0].options if self.kind == "chain" else {}
-        return self.options.get(name, first.get(name))
+        if name not in self.options and name in _FIRST_STAGE and self.kind == "chain":
+            return self.options["chain"][0].given(name)
+        return self.options.get(name)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -125,6 +131,22 @@ class Request:
         with self.blamed():
             return what.plan(**how)
 
+    def cached_plan(self) -> "Plan":
+        """`plan`, with no search if this very code has planned the same thing before."""
+        what, how = self.what()
+
+        def save(folder: Path) -> None:
+            (folder / "plan.json").write_text(json.dumps(what.plan(**how).to_dict()))
+
+        with self.blamed():
+            # The pickle is only ever hashed: it is a handy image of everything that `what` holds.
+            key = [Path(cores.__file__).parent, pickle.dumps((what, how))]
+            try:
+                folder = cached("plans", key, save)
+            except ToolError:  # the cache cannot be written, and the model has no other need of it
+                return what.plan(**how)
+            return cores.Plan.from_dict(json.loads((folder / "plan.json").read_text()))
+
     def _matrix(self, value: Any) -> Any:
         from ..files.kernels import find_matrix
 
@@ -137,6 +159,7 @@ class Request:
     def _chain(self, stages: list["Request"], options: dict[str, Any]) -> Any:
         first, last, every = (_pop(options, names) for names in (_FIRST_STAGE, _LAST_STAGE, _EVERY_STAGE))
         parts: list[Any] = []
+        own = []
         for stage in stages:
             if parts:
                 channels = getattr(parts[-1], "output_channels", parts[-1].channels)
@@ -145,10 +168,13 @@ class Request:
                 stage = stage.overridden(first)
             stage = stage.defaulted(every).overridden(last if len(parts) == len(stages) - 1 else {})
             part, how = stage.what()
+            own.append(_pop(how, _OWN_TO_STAGE))
             if how:
                 key = OPTIONS[next(iter(how))].key
                 raise DesignError(f"{stage.place}: {key} is for the whole chain; move it beside 'chain'")
             parts.append(part)
+        if any(own):
+            options["stages"] = own
         return cores.Chain(parts)
 
 

@@ -10,9 +10,9 @@ from ...cores.errors import DesignError, brief
 from ...cores.plan import Plan
 from ...cores.samples import Array
 from ..design import Design
-from ..design.design import planned
 from ..design.fitting import Survey, fitted
 from ..files.atomic import replacing
+from ..progress import step
 from .passes import Accelerator, Hardware
 
 
@@ -25,7 +25,8 @@ def simulated(design: Design, surveys: list[Survey], level: str, vcd: Path | Non
         groups[key].append(survey)
     accelerators = {}
     for key, group in groups.items():
-        plan = planned(name, fitted(request, group))
+        with step(f"Planning {name}"):
+            plan = fitted(request, group).cached_plan()
         hardware = None if level == "model" else _simulator(plan, name, level, vcd)
         accelerators[key] = Accelerator(name, plan, hardware, tiles=level == "soc")
     return [accelerators[key] for key in keys]

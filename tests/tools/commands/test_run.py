@@ -7,8 +7,8 @@ import tifffile
 from PIL import Image
 from support.cli import liteconv
 
+from liteconv.cores import Filter
 from liteconv.tools import simulation
-from liteconv.tools.running import levels
 
 KERNEL = "[1 2 0; 0 3 1; 0 0 1]/8"
 
@@ -26,6 +26,15 @@ def grey(tmp_path, monkeypatch, rng):
     image = rng.integers(0, 256, (6, 8), np.uint8)
     Image.fromarray(image).save("in.png")
     return image
+
+
+@pytest.fixture
+def searches(tmp_path_factory, monkeypatch):
+    """The filters that get planned, with an empty cache."""
+    filters, plan = [], Filter.plan
+    monkeypatch.setenv("LITECONV_CACHE", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setattr(Filter, "plan", lambda self, **options: filters.append(self) or plan(self, **options))
+    return filters
 
 
 def model(*arguments):
@@ -73,18 +82,28 @@ def test_alpha_stays_over_its_pixels_when_the_size_changes(grey, border):
     assert result.shape[:2] != grey.shape and np.array_equal(inner[..., 0], inner[..., 1])
 
 
-def test_a_folder_goes_through_one_plan(tmp_path, monkeypatch, rng):
+def test_a_folder_goes_through_one_plan(tmp_path, searches, rng):
     images = {"a.png": (3, 2000), "b.BMP": (4, 5, 3), "c.jpg": (8, 8)}
     (tmp_path / "photos").mkdir()
     (tmp_path / "photos" / "notes.txt").touch()
     for name, shape in images.items():
         Image.fromarray(rng.integers(0, 256, shape, np.uint8)).save(f"photos/{name}")
-    plans, planned = [], levels.planned
-    monkeypatch.setattr(levels, "planned", lambda *arguments: plans.append(arguments) or planned(*arguments))
     assert model("photos", "in.png", "-o", "out", "-k", KERNEL)["pixels"] == 6000 + 20 + 64 + 48
-    assert len(plans) == 1
+    assert len(searches) == 1
     for source, target in zip(images, ["a.png", "b.BMP", "c.png"], strict=True):
         assert np.array_equal(Image.open(f"out/{target}"), filtered(np.array(Image.open(f"photos/{source}"))))
+
+
+def test_a_plan_is_cached_by_the_kernel_and_not_by_its_file_name(tmp_path, grey, searches):
+    for gain, count in [(2, 1), (2, 1), (3, 2)]:
+        (tmp_path / "k.txt").write_text(str(gain))
+        model("in.png", "-o", "out.npy", "-k", "k.txt", "--output", "u16")
+        assert len(searches) == count and np.array_equal(np.load("out.npy"), grey.astype(int) * gain)
+
+
+def test_the_model_needs_no_cache(monkeypatch):
+    monkeypatch.setenv("LITECONV_CACHE", "in.png/cache")
+    assert model("in.png", "-o", "out.png", "-k", "1")["pixels"] == 48
 
 
 def test_images_of_two_depths_each_keep_their_own(grey):
