@@ -81,4 +81,5 @@ say "Installing LiteConv${extras:+ with the extras $extras} in $venv; this takes
     fail "pip failed; mend what it says above, then run this again"
 # pip compiles every package but an editable one, and Python may have been told not to.
 "$venv/bin/python" -m compileall -q cores soc tools >&2
+"$venv/bin/liteconv" doctor >/dev/null || say "Going on, though what needs that tool may fail."
 printf '%s\n' "$state$extras" >>"$stamp"
