@@ -31,7 +31,7 @@ class Catalog(Module):
         soc = self._soc()
         catalog = {
             "format": CATALOG_FORMAT,
-            "cpu": {"name": soc.cpu.name, "flags": getattr(soc.cpu, "gcc_flags", "")},
+            "cpu": {"name": soc.cpu.name, "flags": getattr(soc.cpu, "gcc_flags", None) or ""},
             "accelerators": {
                 name: {"mode": mode, "manifest": plan.manifest(name)}
                 for name, (mode, plan) in self.accelerators.items()

@@ -36,11 +36,11 @@ def test_demo_takes_a_hundredth_of_the_cycles_of_c(memory):
 
 
 def test_demo_console():
-    typed = "lisx\bt\r\nhelp\ndemo nothing\ndemo blur 512 16384x\x7f\x7f\x7f\x7f\x7f\x7f1\ndemo g 1\n"
+    typed = "lisx\bt\r\nhelp\ndemo nothing\ndemo blur 90 2x\x7f\ndemo g 1\n"
     outcome = run_program(simulator(), typed, max_cycles=5_000_000)
     assert "g: 1 x u8 in, 1 x u8 out, up to 40 wide" in outcome.output
     assert "demo [NAME]" in outcome.output and "no accelerator is named nothing" in outcome.output
-    assert re.findall(r"(\w+: \d+x\d+) pixels", outcome.output) == ["blur: 512x1", "g: 1x1"]
+    assert re.findall(r"(\w+: \d+x\d+) pixels", outcome.output) == ["blur: 90x2", "g: 1x1"]
     assert outcome.output.count("liteconv> ") == 6 and outcome.output.count("identical") == 2
     assert outcome.status == 1
 
@@ -72,7 +72,7 @@ def test_demo_runs_every_kind():
         if name in ("odd", "grown", "fixed", "loadable"):
             assert "the results are identical" in text, name
         else:
-            expected = plan.compute(demo_image(plan.interface.sink, int(width), int(height)))
+            expected = plan.respond(demo_image(plan.interface.sink, int(width), int(height)))
             assert f"checksum {fnv1a(plan.interface.source.type.to_parts(expected).tobytes()):08x}" in text, (
                 name
             )

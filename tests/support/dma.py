@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from litedram.common import LiteDRAMNativePort
 from litex.soc.interconnect import csr_bus, stream, wishbone
-from migen import Cat, If, Memory, Module, Mux, Signal
+from migen import Cat, If, Memory, Module, Mux, Replicate, Signal
 
 from liteconv.cores.core import Core
 from liteconv.soc.dma.engine import Memories
@@ -85,6 +85,11 @@ def _words(contents, size):
     return [int.from_bytes(contents[at : at + size], "little") for at in range(0, len(contents), size)]
 
 
+def _selected(data, select):
+    """The other bytes may be unknown."""
+    return data & Cat(Replicate(bit, 8) for bit in select)
+
+
 class Bench(Module):
     """Every memory starts as `contents`. `native` is the width of the SDRAM's port, if there is one."""
 
@@ -111,7 +116,7 @@ class Bench(Module):
             slave.stb.eq(bus.stb & ~faulty & (1 if bursting else self.memory_go)),
             bus.err.eq(bus.stb & faulty),
         ]
-        return [bus.cyc & bus.ack & bus.we, bus.adr, bus.dat_w, bus.sel]
+        return [bus.cyc & bus.ack & bus.we, bus.adr, _selected(bus.dat_w, bus.sel), bus.sel]
 
     def _add_sdram(self, port, contents):
         """As LiteDRAM does, it takes write data and gives read data when it chooses, some clocks late."""
@@ -134,7 +139,8 @@ class Bench(Module):
             port.rdata.data.eq(read.dat_r),
             port.wdata.ready.eq(late[0] & late[1]),
         ]
-        return [port.wdata.ready, address, Mux(port.wdata.valid, port.wdata.data, 0), port.wdata.we]
+        data = _selected(Mux(port.wdata.valid, port.wdata.data, 0), port.wdata.we)
+        return [port.wdata.ready, address, data, port.wdata.we]
 
     def run(self, jobs, rng, *, printer="litex", stall=0.3):
         script, starts = [None] * 2, []

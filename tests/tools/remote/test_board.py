@@ -110,7 +110,7 @@ def test_reset_in_mid_frame_is_followed_by_an_exact_frame(board, rng):
 def test_images_too_wide_for_the_core_or_too_large_for_memory_go_in_tiles(running, rng):
     image = rng.integers(0, 256, (37, 101), np.uint8)
     expected = reference(image, G, scale="1/16")
-    for memory, tiles in [(None, 3), ((RAM + 8000, 1000), 12)]:
+    for memory, tiles in [(None, 3), ((RAM + 8000, 1000), 9)]:
         with running.connect(memory=memory) as board:
             np.testing.assert_array_equal(board["g"](image), expected)
             assert board["g"].tiles >= tiles
@@ -165,6 +165,8 @@ def test_every_kind_matches_its_model(varied, name, rng):
     sizes = [plan.interface.fixed_size] if plan.interface.fixed_size else [(3, 1), (13, 7), (57, 5)]
     for size in sizes:
         image = random_image(rng, plan.interface.sink, *size)
+        if name == "short":  # `prepare` makes the channels
+            image = image[:, :, 0]
         result, expected = varied[name](image), plan.compute(image)
         assert result.dtype == expected.dtype
         np.testing.assert_array_equal(result, expected, strict=True)

@@ -35,7 +35,7 @@ def test_every_border_and_anchor(border, rng):
         anchor = {} if border in ("valid", "full") else {"anchor": tuple(map(int, rng.integers(shape)))}
         what = cores.Filter(rng.integers(1, 9, shape), output="full", border=border, **anchor)
         plan = what.plan("multiplier", max_width=int(rng.integers(9, 16)))
-        image = rng.integers(0, 256, rng.integers(5, 30, 2), np.uint8)
+        image = rng.integers(0, 256, rng.integers(5, 50, 2), np.uint8)
         counts.append(check_tiled(plan, image, int(rng.integers(600, 1200))))
     assert max(counts) > 4
 

@@ -1,0 +1,60 @@
+"""Measures the simulated SoC: DMA throughput, the gain over C, and the speed of the link."""
+
+import argparse
+import re
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from ...cores import Filter
+from ...soc.simulated import MEMORIES, Machine
+from ..errors import ToolError
+from ..soc.run import run_program
+from ..soc.simulator import Simulator, listen
+
+SIZE = 512
+
+
+def measure(kernel: str, memory: str) -> dict[str, str]:
+    plan = Filter(kernel).plan("shared")
+    image = np.random.default_rng(0).integers(0, 256, (SIZE, SIZE), np.uint8)
+    with tempfile.TemporaryDirectory(prefix="liteconv-") as folder:
+        simulator = Simulator({"conv": plan}, Path(folder), Machine(memory))
+        demo = run_program(simulator, "demo\n")
+        with simulator.serve(listen()) as running, running.connect() as board:
+            result, address = board["conv"](image), board.buffer[0]
+            times = [time.perf_counter()]
+            board.link.write(address, image.tobytes())
+            times.append(time.perf_counter())
+            echo = board.link.read(address, image.size)
+            times.append(time.perf_counter())
+    if demo.status != 0 or echo != image.tobytes() or not np.array_equal(result, plan.compute(image)):
+        raise ToolError(f"the results with --memory {memory} are wrong, so their speed means nothing")
+    hardware, with_driver, software = map(int, re.findall(r"(\d+) (?:cycles|with the driver)", demo.output))
+    up, down = image.size / np.diff(times) / 1000
+    return {
+        "Pixels per clock": f"{image.size / board['conv'].cycles:.3f}",
+        "Demo: accelerator, cycles": f"{hardware:,}",
+        "Demo: with the driver, cycles": f"{with_driver:,}",
+        "Demo: C, cycles": f"{software:,}",
+        "C / accelerator": f"{software / hardware:.0f}",
+        "C / with the driver": f"{software / with_driver:.0f}",
+        "Link to the SoC, kB/s": f"{up:.0f}",
+        "Link from the SoC, kB/s": f"{down:.0f}",
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kernel", default="gaussian:5")
+    kernel = parser.parse_args().kernel
+    columns = [measure(kernel, memory) for memory in MEMORIES]
+    print(f"| | {' | '.join(MEMORIES)} |\n|---|{'---:|' * len(MEMORIES)}")
+    for row in columns[0]:
+        print(f"| {row} | {' | '.join(column[row] for column in columns)} |")
+
+
+if __name__ == "__main__":
+    main()
