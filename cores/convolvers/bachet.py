@@ -64,7 +64,7 @@ def design(request: Request) -> Datapath:
             columns.append(column_sum(builder, taps).delayed(age))
     # The ROMs recode pixel - low, which is never negative.
     total = builder.add(builder.sum(columns), constant=sample.low * sum(map(sum, kernel)))
-    return request.datapath(builder.finish([total]), depth=2)
+    return request.datapath(builder.finish([total]))
 
 
 def _recoded(builder: GraphBuilder, pixel: Term, sample: SampleType) -> list[_Digit]:

@@ -1,7 +1,7 @@
 """Short convolutions along the rows: several pixels per clock, with fewer multipliers than taps × pixels."""
 
 from ..filters.model import sum_bounds
-from ..graph import Graph, GraphBuilder, Term, schedule
+from ..graph import Graph, GraphBuilder, Term, schedule_for_clock
 from ..samples import bits_for
 from ..shortconv.algorithms import SIZES, Method, algorithm, candidates
 from ..shortconv.division import exact_quotient
@@ -14,7 +14,7 @@ VARIANTS = {"algorithm": ("auto", *SIZES)}
 def design(request: Request) -> Datapath:
     graphs = (_graph(request, method) for method in candidates(request.variant["algorithm"], request.lanes))
     best = min(graphs, key=lambda graph: (graph.multipliers, graph.adders))
-    return Datapath(schedule(best, family=request.family))
+    return Datapath(schedule_for_clock(best, request.family, request.clock_mhz))
 
 
 def _graph(request: Request, method: Method) -> Graph:

@@ -7,8 +7,7 @@ from fractions import Fraction
 from migen import Cat, Mux, Signal
 
 from ..arithmetic import Value, Word
-from ..filters.body import GraphBody
-from ..filters.body import _bypass as bypass
+from ..filters.body import GraphBody, bypass
 from ..filters.filter import Filter
 from ..graph import GraphModule
 from ..interface import BeatFormat, Interface

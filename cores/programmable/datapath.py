@@ -1,20 +1,20 @@
 """The programmable architectures: from a beat of columns to each lane's sum, shifted right."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
 from migen import Cat
 
 from ..arithmetic import Pipeline, Word, select
-from ..graph import Circuit, Term
-from ..samples import SampleType
+from ..graph import Circuit
 from ..shortconv.algorithms import DIRECT, Method, algorithm
+from ..shortconv.bilinear import Bilinear
 from ..shortconv.division import ExactDivision
 from ..shortconv.network import apply, filter_rows
 from .coefficients import SHIFT
-from .products import Bounds, Operands, Products, ProductsBuilder, Vector, product_bounds
+from .products import Bounds, Operands, Products, ProductsBuilder, Target, Vector, product_bounds
 
 
 @dataclass(frozen=True)
@@ -45,63 +45,63 @@ class Datapath:
         return [_shifted(pipeline, word, values[-1], fraction_bits) for word in sums]
 
 
-@cache
-def whole_kernel(
-    shape: tuple[int, int], lanes: int, sample: SampleType, tap: SampleType, method: Method
-) -> Datapath:
-    """A word for each coefficient, in raster order."""
-    taps = Operands()
-    builder, sums = _filter(taps, shape, lanes, (sample.low, sample.high), tap, method)
-    taps.output(taps.input(SHIFT.low, SHIFT.high))
-    bounds = product_bounds((sample.low, sample.high), (tap.low, tap.high), shape[0] * shape[1])
-    return Datapath(
-        taps.registered(), (builder.finish(sums),), ExactDivision(algorithm(*method).divisor, *bounds)
-    )
-
-
-@cache
-def two_factors(shape: tuple[int, int], lanes: int, sample: SampleType, tap: SampleType) -> Datapath:
-    """The words are a column, then a row. Filtering the column first keeps the line buffers narrow."""
-    taps = Operands()
-    stages = []
-    bounds = sample.low, sample.high
-    for factor in (shape[0], 1), (1, shape[1]):
-        builder, sums = _filter(taps, factor, lanes, bounds, tap, DIRECT)
-        stages.append(builder.finish(sums))
-        bounds = product_bounds(bounds, (tap.low, tap.high), max(factor))
-    taps.output(taps.input(SHIFT.low, SHIFT.high))
-    return Datapath(taps.registered(), tuple(stages), ExactDivision(1, *bounds))
-
-
 class Cost(NamedTuple):
     dsp_blocks: int
     adders: int
     multipliers: int
 
 
-def row_cost(
-    width: int, lanes: int, sample: SampleType, tap: SampleType, method: Method, family: str
-) -> Cost:
-    """The cost of one row of a kernel, which is enough to rank the methods."""
-    datapath = whole_kernel((1, width), lanes, sample, tap, method)
-    (products,) = datapath.stages
-    adders = products.adders + lanes * datapath.division.adders
-    return Cost(products.dsp_blocks(family), adders, len(products.pairs))
+@dataclass(frozen=True)
+class Form:
+    """All that a datapath depends on, apart from its architecture."""
+
+    rows: int
+    columns: int
+    lanes: int
+    pixel: Bounds
+    tap: Bounds
+    target: Target
+
+    def row_cost(self, method: Method) -> Cost:
+        """The cost of one row of the kernel, which is enough to rank the methods."""
+        datapath = whole_kernel(replace(self, rows=1), method)
+        (products,) = datapath.stages
+        adders = products.adders + self.lanes * datapath.division.adders
+        return Cost(products.dsp_blocks, adders, len(products.pairs))
 
 
-def _filter(
-    taps: Operands, shape: tuple[int, int], lanes: int, sample: Bounds, tap: SampleType, method: Method
-) -> tuple[ProductsBuilder, list[Term]]:
-    builder, bilinear = ProductsBuilder(taps), algorithm(*method)
-    columns = [[builder.before.input(*sample) for _ in range(shape[0])] for _ in range(lanes)]
-    kernel = [[taps.input(tap.low, tap.high) for _ in range(shape[1])] for _ in range(shape[0])]
+@cache
+def whole_kernel(form: Form, method: Method) -> Datapath:
+    """A word for each coefficient, in raster order."""
+    return _in_series([form], method)
+
+
+@cache
+def two_factors(form: Form) -> Datapath:
+    """The words are a column, then a row. Filtering the column first keeps the line buffers narrow."""
+    column_sums = product_bounds(form.pixel, form.tap, form.rows)
+    return _in_series([replace(form, columns=1), replace(form, rows=1, pixel=column_sums)], DIRECT)
+
+
+def _in_series(forms: Sequence[Form], method: Method) -> Datapath:
+    taps, bilinear, last = Operands(), algorithm(*method), forms[-1]
+    stages = tuple(_stage(taps, form, bilinear) for form in forms)
+    taps.output(taps.input(SHIFT.low, SHIFT.high))
+    sums = product_bounds(last.pixel, last.tap, last.rows * last.columns)
+    return Datapath(taps.registered(last.target), stages, ExactDivision(bilinear.divisor, *sums))
+
+
+def _stage(taps: Operands, form: Form, bilinear: Bilinear) -> Products:
+    builder = ProductsBuilder(taps)
+    columns = [[builder.before.input(*form.pixel) for _ in range(form.rows)] for _ in range(form.lanes)]
+    kernel = [[taps.input(*form.tap) for _ in range(form.columns)] for _ in range(form.rows)]
 
     def multiply(operands: Vector, row: int, group: range) -> Vector:
-        return builder.multiply(
-            operands, apply(taps, (bilinear.taps[:, : len(group)],), [kernel[row][at] for at in group])
-        )
+        weights = bilinear.taps[:, : len(group)]
+        return builder.multiply(operands, apply(taps, (weights,), [kernel[row][at] for at in group]))
 
-    return builder, filter_rows(bilinear, columns, shape[1], builder.before, multiply, builder.after)
+    sums = filter_rows(bilinear, columns, form.columns, builder.before, multiply, builder.after)
+    return builder.finish(sums, form.target)
 
 
 def _shifted(pipeline: Pipeline, total: Word, shift: Word, fraction_bits: int) -> Word:

@@ -9,7 +9,9 @@ import numpy as np
 from ..errors import DesignError, brief
 from ..filters.bound import drift, worst_error
 from ..filters.filter import Filter
+from ..filters.options import BuildOptions
 from ..filters.presets import as_kernel
+from ..graph.analysis import SumError
 from ..matrix import DECIMAL_STEP
 from ..samples import SampleType
 from .coefficients import Coefficients, fit_factors, fit_whole
@@ -30,10 +32,11 @@ class Loaded:
     max_error: float
 
 
-def fit(filter: Filter, tap: SampleType, separable: bool, allowed: int) -> Loaded:
-    """Binary fractions are loaded exactly or refused, unless some error is `allowed`. Others are rounded."""
+def fit(filter: Filter, arch: str, options: BuildOptions) -> Loaded:
+    """Binary fractions are loaded exactly or refused, unless `options` allow an error. Others are rounded."""
     floats, offset = filter.output.kind == "f", filter.offset
-    if separable:
+    tap, allowed = SampleType("s", options.coeff_bits), options.max_error
+    if arch == "separable":
         coefficients = fit_factors(filter.kernel, filter.scale, tap, rounded=floats)
     else:
         coefficients = fit_whole(filter.kernel, filter.scale, tap)
@@ -45,7 +48,7 @@ def fit(filter: Filter, tap: SampleType, separable: bool, allowed: int) -> Loade
     if exact and offset == filter.offset:
         return Loaded(filter, coefficients, built, 0)
 
-    error = _float_error(filter, built) if floats else worst_error(filter, built, (0, 0))
+    error = _float_error(filter, built) if floats else worst_error(filter, built, SumError())
     binary = not floats and not filter.quantised and filter.scale.denominator.bit_count() == 1
     if error > allowed and (allowed or (binary and not exact)):
         raise DesignError(

@@ -16,9 +16,9 @@ from ..shortconv.algorithms import DIRECT, Method, candidates
 from ..video.geometry import Geometry
 from .coefficients import SHIFT
 from .core import ProgrammableCore, body_latency
-from .datapath import Datapath, row_cost, two_factors, whole_kernel
+from .datapath import Datapath, Form, two_factors, whole_kernel
 from .loading import Loaded, fit, reloaded, settings
-from .products import product_bounds
+from .products import Target, product_bounds
 
 ARCHITECTURES = ("multiplier", "separable", "fast")
 
@@ -28,29 +28,33 @@ def plan_programmable(filter: Filter, arch: str, options: BuildOptions) -> "Prog
     if arch not in ("auto", *ARCHITECTURES):
         raise DesignError(f"--programmable needs one of --arch {', '.join(ARCHITECTURES)}; change --arch")
     variant = dict(options.variant)
-    tap, method = SampleType("s", options.coeff_bits), DIRECT
+    form, method = _form(filter, options), DIRECT
     if arch in ("auto", "fast"):
         methods = candidates(variant.pop("algorithm", "auto"), options.lanes)
-        row = filter.window.columns, options.lanes, filter.input, tap
-        method = min(methods, key=lambda method: row_cost(*row, method, options.family))
+        method = min(methods, key=form.row_cost)
     if arch == "auto":
         arch = "multiplier" if method == DIRECT else "fast"
     for name, value in variant.items():
         if (arch, name, value) != ("separable", "order", "columns"):
             raise DesignError(f"--{name} is not an option of a programmable --arch {arch}; drop it")
-    if getattr(filter, "full", False):
-        filter = _never_saturating(filter, tap, arch == "separable")
-    loaded = fit(filter, tap, arch == "separable", options.max_error)
-    return ProgrammablePlan(
-        loaded, loaded.coefficients.words, arch, method, options, getattr(filter, "convolved", False)
+    if filter.full:
+        filter = _never_saturating(filter, form, arch == "separable")
+    loaded = fit(filter, arch, options)
+    return ProgrammablePlan(loaded, loaded.coefficients.words, arch, method, options, filter.convolved)
+
+
+def _form(filter: Filter, options: BuildOptions) -> Form:
+    window, tap = filter.window, SampleType("s", options.coeff_bits)
+    bounds = (filter.input.low, filter.input.high), (tap.low, tap.high)
+    return Form(
+        window.rows, window.columns, options.lanes, *bounds, Target(options.family, options.clock_mhz)
     )
 
 
-def _never_saturating(filter: Filter, tap: SampleType, separable: bool) -> Filter:
+def _never_saturating(filter: Filter, form: Form, separable: bool) -> Filter:
     """`filter` with an output that holds the result of every kernel that can be loaded."""
-    window, sample = filter.window, filter.input
-    weights = (tap.low * tap.high, tap.low * tap.low) if separable else (tap.low, tap.high)
-    sums = product_bounds((sample.low, sample.high), weights, window.rows * window.columns)
+    weights = product_bounds(form.tap, form.tap) if separable else form.tap
+    sums = product_bounds(form.pixel, weights, form.rows * form.columns)
     output = SampleType.holding(
         min(sums[0] + math.floor(filter.offset), -1), sums[1] + math.ceil(filter.offset)
     )
@@ -87,14 +91,9 @@ class ProgrammablePlan(Plan):
         return self.loaded.max_error
 
     @property
-    def _tap(self) -> SampleType:
-        return SampleType("s", self.options.coeff_bits)
-
-    @property
     def datapath(self) -> Datapath:
-        window = self.filter.window
-        form = (window.rows, window.columns), self.options.lanes, self.filter.input, self._tap
-        return two_factors(*form) if self.arch == "separable" else whole_kernel(*form, self.method)
+        form = _form(self.filter, self.options)
+        return two_factors(form) if self.arch == "separable" else whole_kernel(form, self.method)
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -130,7 +129,7 @@ class ProgrammablePlan(Plan):
     def with_coefficients(self, coefficients: Any) -> Self:
         """The same hardware with another kernel, which brings its own scale: `[1 2 1]/4`, or a `Filter`."""
         filter = reloaded(self.filter, coefficients, self.convolve)
-        return replace(self, loaded=fit(filter, self._tap, self.arch == "separable", self.options.max_error))
+        return replace(self, loaded=fit(filter, self.arch, self.options))
 
     def formula(self) -> str:
         rows, columns = self.filter.window.rows, self.filter.window.columns
@@ -146,8 +145,8 @@ class ProgrammablePlan(Plan):
 
     def facts(self) -> dict[str, Any]:
         datapath, copies, lanes = self.datapath, len(self.filter.filter_channels), self.options.lanes
-        stages, family = datapath.stages, self.options.family
-        blocks = copies * sum(stage.dsp_blocks(family) for stage in stages)
+        stages = datapath.stages
+        blocks = copies * sum(stage.dsp_blocks for stage in stages)
         division_adders = copies * lanes * datapath.division.adders
         return {
             "arch": self.arch,
@@ -169,12 +168,9 @@ class ProgrammablePlan(Plan):
 
     def _saving(self, blocks: int) -> dict[str, Any]:
         """Which short convolution `fast` uses, and what that gains over a multiplier for each tap."""
-        window, lanes, family = self.filter.window, self.options.lanes, self.options.family
-        costs = {
-            method: row_cost(window.columns, lanes, self.filter.input, self._tap, method, family)
-            for method in candidates("auto", lanes)
-        }
-        direct = costs[DIRECT].dsp_blocks * window.rows * len(self.filter.filter_channels)
+        form = _form(self.filter, self.options)
+        costs = {method: form.row_cost(method) for method in candidates("auto", form.lanes)}
+        direct = costs[DIRECT].dsp_blocks * form.rows * len(self.filter.filter_channels)
         reason = f"{blocks} DSP blocks, where --arch multiplier takes {direct}"
         fewest = (
             min(cost.multipliers for cost in costs.values())
@@ -182,9 +178,9 @@ class ProgrammablePlan(Plan):
             else costs[self.method].multipliers
         )
         if blocks >= direct and fewest < costs[DIRECT].multipliers:
-            reason += f": pre-added operands outgrow the {family}'s blocks, which cancels the saving"
+            reason += ": pre-added operands outgrow a block, which cancels the saving"
         elif blocks >= direct:
-            reason += f": nothing is saved on {window.columns} column(s) at {lanes} pixel(s) per clock"
+            reason += f": nothing is saved on {form.columns} column(s) at {form.lanes} pixel(s) per clock"
         return {"algorithm": self.method[0], "block": self.method[1], "reason": reason}
 
     def state(self) -> dict[str, Any]:
@@ -206,7 +202,7 @@ class ProgrammablePlan(Plan):
         filter = Filter.from_dict(state["filter"])
         options = BuildOptions.parse(filter.window, **state["options"])
         arch = choice("the plan's arch", state["arch"], ARCHITECTURES)
-        loaded = fit(filter, SampleType("s", options.coeff_bits), arch == "separable", options.max_error)
+        loaded = fit(filter, arch, options)
         initial, method = tuple(map(int, state["initial"])), Method(*state["method"])
         if len(initial) != len(loaded.coefficients.words) or method not in candidates("auto", options.lanes):
             raise ValueError("its parts do not belong together")

@@ -1,26 +1,33 @@
 """Datapaths that multiply by run-time values: one adder graph, a row of multipliers, and another graph."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..arithmetic import Pipeline, Word
-from ..graph import Circuit, Graph, GraphBuilder, GraphModule, Input, Term, schedule
+from ..graph import Circuit, Graph, GraphBuilder, GraphModule, Input, Term, schedule_for_clock
 from ..samples import bits_for
 
 Bounds = tuple[int, int]
 Vector = Sequence[Term | None]  # None stands for zero
 
-_DEPTH = 2  # adders between registers: two take no longer than a DSP block does
 _DSP_INPUTS = {"ecp5": (18, 18), "ice40": (16, 16), "xc7": (18, 25)}  # signed bits, narrower first
 
 
-def dsp_blocks(a: Bounds, b: Bounds, family: str) -> int:
-    """The DSP blocks that synthesis spends on one signed product."""
-    widths = sorted(bits_for(min(low, -1), high) for low, high in (a, b))
-    blocks = 1
-    for width, limit in zip(widths, _DSP_INPUTS[family], strict=True):
-        blocks *= -(-width // limit)
-    return blocks
+@dataclass(frozen=True)
+class Target:
+    family: str
+    clock_mhz: int | None = None
+
+    def place_registers(self, graph: Graph) -> Circuit:
+        return schedule_for_clock(graph, self.family, self.clock_mhz)
+
+    def dsp_blocks(self, a: Bounds, b: Bounds) -> int:
+        """The DSP blocks that one signed product takes."""
+        widths = sorted(bits_for(min(low, -1), high) for low, high in (a, b))
+        return math.prod(
+            -(-width // limit) for width, limit in zip(widths, _DSP_INPUTS[self.family], strict=True)
+        )
 
 
 def product_bounds(a: Bounds, b: Bounds, count: int = 1) -> Bounds:
@@ -43,9 +50,9 @@ class Operands(GraphBuilder):
     def graph(self) -> Graph:
         return self.finish(Term(node) for node in self._outputs)
 
-    def registered(self) -> Circuit:
+    def registered(self, target: Target) -> Circuit:
         """The graph with a register before every output, even if it has no adders."""
-        circuit = schedule(self.graph(), _DEPTH)
+        circuit = target.place_registers(self.graph())
         return replace(circuit, latency=max(circuit.latency, 1))
 
 
@@ -59,10 +66,7 @@ class Products:
     before: Circuit
     pairs: tuple[tuple[int, int], ...]
     after: Circuit
-    operands: tuple[tuple[Bounds, Bounds], ...]
-
-    def dsp_blocks(self, family: str) -> int:
-        return sum(dsp_blocks(*bounds, family) for bounds in self.operands)
+    dsp_blocks: int
 
     @property
     def latency(self) -> int:
@@ -99,21 +103,20 @@ class ProductsBuilder:
             self._products[pair] = self.after.input(0, 0)  # `finish` sets the range
         return self._products[pair].within(sample).within(tap)
 
-    def operand_bounds(self) -> list[tuple[Bounds, Bounds]]:
-        """The ranges of each product's two operands."""
-        samples, taps = (
-            [graph.analysis.bounds(term) for term in graph.outputs]
-            for graph in (self.before.graph(), self.taps.graph())
-        )
-        return [(samples[sample], taps[tap]) for sample, tap in self._products]
-
-    def finish(self, outputs: Vector) -> Products:
-        operands = tuple(self.operand_bounds())
-        for term, bounds in zip(self._products.values(), operands, strict=True):
-            self.after.nodes[term.node] = Input(*product_bounds(*bounds))
-        after = self.after.finish(term or self.after.constant(0) for term in outputs)
+    def finish(self, outputs: Vector, target: Target) -> Products:
         before = self.before.graph()
-        return Products(schedule(before, _DEPTH), tuple(self._products), schedule(after, _DEPTH), operands)
+        samples, taps = (
+            [graph.analysis.bounds(term) for term in graph.outputs] for graph in (before, self.taps.graph())
+        )
+        for (sample, tap), term in self._products.items():
+            self.after.nodes[term.node] = Input(*product_bounds(samples[sample], taps[tap]))
+        after = self.after.finish(term or self.after.constant(0) for term in outputs)
+        return Products(
+            target.place_registers(before),
+            tuple(self._products),
+            target.place_registers(after),
+            sum(target.dsp_blocks(samples[sample], taps[tap]) for sample, tap in self._products),
+        )
 
 
 def _through(pipeline: Pipeline, circuit: Circuit, inputs: Sequence[Word]) -> list[Word]:

@@ -9,6 +9,7 @@ from ..errors import DesignError, brief, choice, whole
 from ..limits import FAMILIES
 from ..matrix import as_matrix
 from ..plan import check_image
+from ..programmable.products import Target
 from ..samples import Array, SampleType
 from .algorithms import MAX_SIZE, check_algorithm
 
@@ -45,14 +46,14 @@ class ShortConvolution:
         coeff_bits: int = 16,
     ) -> None:
         n = whole("a short convolution's length", n, 2, MAX_SIZE)
-        coeff_bits = whole("coeff-bits", coeff_bits, 2, 32)
-        sample = SampleType.parse(input, "input")
+        coeff_bits = whole("--coeff-bits", coeff_bits, 2, 32)
+        sample = SampleType.parse(input, "--input")
         if sample.kind not in "us" or sample.bits > 16:
             raise DesignError(f"input cannot be {sample}; use uN or sN of up to 16 bits")
         taps = _read_taps(1 if kernel is None else kernel, coeff_bits)
         rows = (
             n
-            if whole("dimensions", min(len(taps), 2) if dimensions is None else dimensions, 1, 2) == 2
+            if whole("--dimensions", min(len(taps), 2) if dimensions is None else dimensions, 1, 2) == 2
             else 1
         )
         if len(taps) > rows or len(taps[0]) > n:
@@ -122,11 +123,12 @@ class ShortConvolution:
         """Each block's result in the block's place. In one dimension, H×W becomes H×(2n-1)·ceil(W/n)."""
         return self.join(self.convolve(self.blocks(image)))
 
-    def plan(self, *, family: str = "ecp5") -> "ShortConvolutionPlan":
-        """The circuit. `family` only affects the count of DSP blocks that it reports."""
+    def plan(self, *, family: str = "ecp5", clock: int | None = None) -> "ShortConvolutionPlan":
+        """The circuit, with registers placed for `clock` MHz on `family`."""
         from .plan import ShortConvolutionPlan
 
-        return ShortConvolutionPlan(self, self.kernel, choice("family", family, FAMILIES))
+        clock = None if clock is None else whole("--clock", clock, 10, 1000)
+        return ShortConvolutionPlan(self, self.kernel, Target(choice("--family", family, FAMILIES), clock))
 
 
 def _read_taps(kernel: Any, bits: int) -> list[list[int]]:
@@ -147,7 +149,7 @@ def _read_taps(kernel: Any, bits: int) -> list[list[int]]:
 
 def _exact_type(output: str | SampleType, low: int, high: int) -> SampleType:
     full = SampleType.holding(low, high)
-    sample = full if output == "full" else SampleType.parse(output, "output")
+    sample = full if output == "full" else SampleType.parse(output, "--output")
     if sample.kind != "s" or sample.bits < full.bits:
         raise DesignError(
             f"output cannot be {sample}, as short convolutions never saturate; use full, or {full} or wider"

@@ -8,7 +8,7 @@ from ..core import Core
 from ..graph import Circuit
 from ..interface import BeatFormat, CoefficientPort, Interface
 from ..plan import Plan
-from ..programmable.products import Operands, Products, ProductsBuilder
+from ..programmable.products import Operands, Products, ProductsBuilder, Target
 from ..samples import Array
 from .algorithms import algorithm
 from .convolution import ShortConvolution, Taps
@@ -28,7 +28,7 @@ class ShortConvolutionPlan(Plan):
 
     convolution: ShortConvolution
     initial: Taps
-    family: str
+    target: Target
 
     @property
     def _shape(self) -> tuple[int, int]:
@@ -57,7 +57,7 @@ class ShortConvolutionPlan(Plan):
         )
         results = apply_to_block(builder.after, method.after, products)
         division = ExactDivision(method.divisor**what.dimensions, *what.bounds)
-        network, stage = builder.taps.registered(), builder.finish(results)
+        network, stage = builder.taps.registered(self.target), builder.finish(results, self.target)
         latency = max(network.latency, stage.before.latency)
         stage = replace(stage, before=replace(stage.before, latency=latency))
         return replace(network, latency=latency), stage, division
@@ -102,7 +102,7 @@ class ShortConvolutionPlan(Plan):
             "arch": "fast",
             "latency": products.latency + division.adders + 1,
             "multipliers": len(products.pairs),
-            "dsp_blocks": products.dsp_blocks(self.family),
+            "dsp_blocks": products.dsp_blocks,
             "adders": products.adders + division_adders,
             "division_adders": division_adders,
             "coefficient_adders": taps.graph.adders,
@@ -112,14 +112,17 @@ class ShortConvolutionPlan(Plan):
         }
 
     def state(self) -> dict[str, Any]:
-        initial = [list(row) for row in self.initial]
-        return {"convolution": self.convolution.options(), "initial": initial, "family": self.family}
+        return {
+            "convolution": self.convolution.options(),
+            "initial": [list(row) for row in self.initial],
+            "options": {"family": self.target.family, "clock": self.target.clock_mhz},
+        }
 
     def hardware_state(self) -> dict[str, Any]:
-        return self.convolution.options() | {"kernel": self.initial}
+        return self.state() | {"convolution": self.convolution.options() | {"kernel": None}}
 
     @classmethod
-    def restore(cls, state: dict[str, Any]) -> Self:
+    def restore(cls, state: dict[str, Any]) -> "ShortConvolutionPlan":
         options = state["convolution"]
         built = ShortConvolution(**options | {"kernel": state["initial"]})
-        return cls(built, built.kernel, state["family"]).with_coefficients(options["kernel"])
+        return built.plan(**state["options"]).with_coefficients(options["kernel"])

@@ -21,9 +21,7 @@ def main() -> None:
     parser.add_argument("--family", choices=FAMILIES, default="ecp5")
     parser.add_argument("--route", action="store_true", help="also place and route, for the clock rate")
     arguments = parser.parse_args()
-    print(
-        "| Kernel | Pixels | Coefficients | Architecture | Multipliers | DSP blocks | LUTs | Flip-flops | MHz |"
-    )
+    print("| Kernel | Pixels | Coefficients | Architecture | Multipliers | DSPs | LUTs | Flip-flops | MHz |")
     print("|---" * 9 + "|")
     for size, sample, bits, algorithms in CASES:
         for arch, variant in ("multiplier", {}), *(("fast", {"algorithm": name}) for name in algorithms):

@@ -7,6 +7,7 @@ from support.reference import extreme_frame, random_filter, random_frame, refere
 
 from liteconv.cores import Filter
 from liteconv.cores.convolvers.bachet import partition, recode
+from liteconv.cores.graph import Table
 from liteconv.cores.verilog import PRINTERS, core_verilog
 from liteconv.tools.simulation import simulate
 
@@ -32,7 +33,7 @@ def test_every_pixel_is_a_signed_sum_of_the_parts(bits):
 def test_every_input_type_is_proved_exact(rng, tables):
     for sample in (f"{kind}{bits}" for kind in "us" for bits in range(1, 17)):
         plan = Filter(rng.integers(-50, 50, (2, 2)), input=sample).plan("bachet", tables=tables)
-        assert (plan.sum_error, plan.facts()["multipliers"]) == ((0, 0), 0)
+        assert plan.sum_error.exact and plan.facts()["multipliers"] == 0
 
 
 @pytest.mark.parametrize("tables", TABLES)
@@ -44,6 +45,15 @@ def test_integer_outputs_match_scipy(rng, tables, lanes):
     images = [random_frame(rng, 9, 4, options["input"]), extreme_frame(kernel, options["input"])]
     for image, result in zip(images, simulate(plan, images, idle=0.2, stall=0.2), strict=True):
         np.testing.assert_array_equal(result, reference(image, kernel, **options))
+
+
+def test_reduced_tables_hold_no_multiples():
+    def held(tables):
+        nodes = Filter([[1001, 77]]).plan("bachet", tables=tables).datapath.circuit.graph.nodes
+        return {max(node.values) for node in nodes if isinstance(node, Table) and node.bits <= 2}
+
+    assert held("full") == {weight * part for weight in (1001, 77) for part in (1, 3, 9, 27, 81, 134 // 2)}
+    assert held("reduced") == {1001, 77}
 
 
 def exact_bits(image, kernel, offset, bits):

@@ -17,7 +17,7 @@ def test_every_algorithm_is_proved_exact_with_its_division(rng, name, lanes):
         plan = Filter(kernel, input=sample, output="full").plan(
             "fast", pixels_per_clock=lanes, algorithm=name
         )
-        assert plan.sum_error == (0, 0)
+        assert plan.sum_error.exact
 
 
 @pytest.mark.parametrize(
