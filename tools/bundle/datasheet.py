@@ -17,7 +17,18 @@ _RESOURCES = {
 # What the other sections show, and what is of no use on paper.
 _ELSEWHERE = {
     *("format", "name", "kind", "hash", "plan", "arch", "input", "output", "channels", "output_channels"),
-    *("pixels_per_clock", "blanking", "latency", "delay", "max_width", "size", "max_error", *_RESOURCES),
+    *(
+        "pixels_per_clock",
+        "blanking",
+        "latency",
+        "delay",
+        "reason",
+        "family",
+        "max_width",
+        "size",
+        "max_error",
+        *_RESOURCES,
+    ),
 }
 _LINE = 110  # characters of a matrix's row or a value; what is longer is left to the manifest
 _ROWS = 16
@@ -87,10 +98,10 @@ def _accuracy(max_error: Any) -> str:
 
 
 def _settings(manifest: dict[str, Any]) -> Iterable[str]:
-    """The rest of the manifest: short values in a line, matrices set out, the long ones only named."""
+    """The rest of the manifest: matrices set out, short values in a line, long ones only named."""
     short, matrices, long = [], [], []
     for key, value in manifest.items():
-        if key in _ELSEWHERE or value is None:
+        if key in _ELSEWHERE or value is None or value is False:
             continue
         if _is_matrix(value):
             cell = max(len(str(entry)) for row in value for entry in row) + 1
@@ -100,11 +111,12 @@ def _settings(manifest: dict[str, Any]) -> Iterable[str]:
                 continue
         text = " ".join(str(value).split())
         if len(text) <= _LINE and not isinstance(value, dict):
-            short.append(f"`{key}`: {text}")
+            short.append(f"`{key}`" if value is True else f"`{key}` {text}")
         else:
             long.append(f"`{key}`")
-    yield "; ".join(short)
     yield from matrices
+    if short:
+        yield f"Settings: {'; '.join(short)}."
     if long:
         yield f"See `{manifest['name']}.json` for {', '.join(long)}."
 

@@ -39,7 +39,7 @@ module liteconv_player (
     {top} core ({connections});
     always @(posedge clk) begin
         emit <= 1;
-        result <= {{{unknown}, seen}};
+        result <= {{{result}}};
         address <= address + 1;
         done <= address == {last};
     end
@@ -101,12 +101,15 @@ def drive_verilog(
         connections.append(f".{name}(seen[{out_bits} +: {bits}])")
         offsets[name] = out_bits
         out_bits += bits
-    unknown = [f"^seen[{offsets[name]} +: {bits}] === 1'bx" for name, (bits, _) in outputs.items()]
+    # An unknown output is flagged and zeroed, or it would spoil the hex digit that it shares with another.
+    fields = [f"seen[{offsets[name]} +: {bits}]" for name, (bits, _) in reversed(list(outputs.items()))]
+    unknown = [f"(^{field} === 1'bx)" if simulator == "icarus" else "1'b0" for field in fields]
+    known = [f"({flag} ? 1'b0 : {field})" for flag, field in zip(unknown, fields, strict=True)]
     player = _PLAYER.format(
         top=top,
         connections=", ".join(connections),
         top_bit=out_bits - 1,
-        unknown=", ".join(reversed(unknown)) if simulator == "icarus" else "1'b0",
+        result=", ".join(unknown + known),
         last=clocks - 1,
     )
     record_bytes, result_bytes = in_bits // 8 + 1, (out_bits + len(outputs)) // 8 + 1

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from support.catalogue import KINDS, small_plan
 from support.damage import Traffic, checks_framing, faults_of
+from support.stimulus import random_image
 
+from liteconv.cores.limits import MAX_FRAME
 from liteconv.tools.simulation import Bench, Drain, Idle, Rates, Reset, load
 
 FRAMED = [kind for kind in KINDS if kind not in ("constants", "short-conv")]
@@ -100,3 +102,14 @@ def soak(kind, frames, rng):
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_frames_with_faults_and_stalls(kind, rng):
     assert soak(kind, 10_000 if kind == "shared" else 500, rng) == []
+
+
+@pytest.mark.parametrize("kind", ["shared", "one-column", "chain"])
+def test_the_largest_sizes_allowed_are_not_refused(kind, rng):
+    plan = small_plan(kind)
+    least, most = plan.interface.min_size, (plan.interface.max_width, MAX_FRAME)
+    images = [
+        random_image(rng, plan.interface.sink, *size) for size in [(least[0], most[1]), (most[0], least[1])]
+    ]
+    for output, image in zip(bench(kind, "verilator").run(images), images, strict=True):
+        assert np.array_equal(output, plan.compute(image))

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from support.catalogue import KINDS, small_plan
+from support.damage import Traffic
 
 from liteconv.cores import Filter
 from liteconv.cores.verilog import PRINTERS, core_verilog
-from liteconv.tools.simulation import FIRST, LAST, Bench, lint, simulate
+from liteconv.tools.simulation import FIRST, LAST, Bench, Idle, lint, load, paced, simulate
 
 CENTRE = "0 0 0; 0 1 0; 0 0 0"
 
@@ -31,3 +32,16 @@ def test_the_verilog_lints_clean_and_is_the_same_each_time(kind):
     verilog = core_verilog(small_plan(kind))
     assert lint(verilog, strict=True) == ""
     assert core_verilog(small_plan(kind)) == verilog
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_datasheets_delay_and_blanking_are_true(kind, rng):
+    plan = small_plan(kind)
+    manifest, traffic = plan.manifest(), Traffic(plan, rng)
+    frame, _ = traffic.frame(least=(12 // plan.interface.sink.lanes, 6))
+    steps = paced(frame, *plan.interface.blanking)
+    trace = Bench(plan).play([*load(plan.coefficient_words()), Idle(100), *steps * 3])
+    assert not (trace.busy_clocks >= trace.in_clocks[0]).any()
+    delay = manifest.get("delay") or {"lines": 0, "clocks": manifest["latency"]}
+    line = len(frame.lines()[0]) + plan.interface.blanking[0]
+    assert trace.out_clocks[0] - trace.in_clocks[0] == delay["lines"] * line + delay["clocks"]

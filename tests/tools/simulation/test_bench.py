@@ -18,6 +18,7 @@ from liteconv.tools.simulation import (
     Rates,
     Reset,
     drive,
+    drive_verilog,
     lint,
     paced,
     run_core,
@@ -56,7 +57,7 @@ def test_blocks_go_in_one_by_one_and_return_to_their_places():
     assert np.array_equal(output, RAMP)
 
 
-def test_both_simulators_see_the_same_run(tmp_path):
+def test_both_simulators_see_the_same_run():
     traces = []
     for simulator in ("icarus", "verilator"):
         bench = Bench(Wire(), simulator=simulator, optimise=True)
@@ -67,7 +68,7 @@ def test_both_simulators_see_the_same_run(tmp_path):
         assert np.array_equal(*(getattr(trace, name) for trace in traces))
 
 
-def test_a_long_run_with_waveforms_in_a_folder_with_spaces(tmp_path):
+def test_a_long_run_with_waveforms_in_a_file_with_spaces(tmp_path):
     image = np.random.default_rng(0).integers(0, 256, (50, 100), np.uint8)
     result, cycles = run_core(Wire(), image, vcd=tmp_path / "my waves.vcd")
     assert np.array_equal(result, image)
@@ -78,7 +79,7 @@ def test_a_long_run_with_waveforms_in_a_folder_with_spaces(tmp_path):
 def test_steps_take_exactly_their_clocks():
     bench = Bench(Wire())
     frame = bench.frame(RAMP[:2, :2])
-    steps = [Idle(2), *paced(frame, 3, 1), Reset(2, 3, [frame]), Rates(stall=1), frame[:2][:1], Idle(2)]
+    steps = [Idle(2), *paced(frame, 3, 1), Reset(2, 3, [frame]), Rates(stall=1), frame[:1], Idle(2)]
     trace = bench.play([*steps, Rates(), frame[1:], Drain(), Reset(), Reset()])
     assert trace.in_clocks.tolist() == [3, 4, 8, 9, 18, 19, 20, 23, 26, 27, 28]
     assert trace.out_clocks.tolist() == [4, 5, 9, 10, 19, 20, 26, 27, 28, 29]
@@ -154,6 +155,14 @@ def test_vectors_through_any_module(printer, simulator):
     options = {"printer": printer, "simulator": simulator, "clocks": 6, "reset": [0, 0, 0, 0, 1]}
     seen = drive(module, inputs, [held, x[0]], **options)
     assert seen == [[7, -(2**69), -(2**69), -1, 3, 7], [0, 1, 1, 1, 1, 1]]
+
+
+def test_an_unknown_output_is_none_and_spares_its_neighbours():
+    verilog = """module m(input clk, input a, output [2:0] y, output [2:0] z);
+        assign y = a ? 3'b1x0 : 3'd2, z = 3'd5;
+    endmodule"""
+    seen = drive_verilog(verilog, "m", {"a": (1, [0, 1])}, {"y": (3, False), "z": (3, True)})
+    assert seen == {"y": [2, None], "z": [-3, -3]}
 
 
 def test_lint_tells_clean_from_careless():
