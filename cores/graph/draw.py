@@ -1,13 +1,15 @@
 """A picture of any circuit, as self-contained SVG."""
 
-from collections import defaultdict
 from fractions import Fraction
 from html import escape
+from statistics import fmean
 
 from .circuit import Circuit
 from .nodes import Graph, Input, Line, Node, Product, Sum, Table, Term
 
-_ROW, _BOX, _GAP, _MARGIN = 104, 34, 26, 24
+Point = tuple[float, int]
+
+_ROW, _BOX, _GAP, _WIRE, _MARGIN = 104, 34, 26, 12, 24
 _LETTER = 7.4  # the width of a character, in pixels
 _STYLE = (
     ".graph text{font:12px monospace;text-anchor:middle;fill:#1c2530}"
@@ -18,7 +20,7 @@ _STYLE = (
     ".graph .table{fill:#fdeec6}.graph .product{fill:#f6d9ea}.graph .line{fill:#d9f2dd}"
     ".graph .register{fill:#39434f}"
 )
-_KEY = "dashed: subtracted   «n: shifted left   zn: n samples earlier   bar: registers"
+_KEY = "dashed: subtracted; «n: shifted left; zn: n samples earlier; bar: registers"
 
 
 def draw(circuit: Circuit, title: str = "") -> str:
@@ -32,17 +34,24 @@ def draw(circuit: Circuit, title: str = "") -> str:
     labels += [f"y{number}" for number in range(len(graph.outputs))]
     kinds = [type(node).__name__.lower() for node in graph.nodes] + ["output"] * len(graph.outputs)
     widths = [max(_LETTER * len(label) + 14, 52) for label in labels]
-    places, width = _layout(circuit, terms, widths, _LETTER * max(len(title), len(_KEY) * 0.85))
+    levels = _levels(circuit)
+    width, spots = _layout(levels, terms, widths, _LETTER * max(len(title), len(_KEY) * 0.85))
+    places = {index: spots[index, level] for index, level in enumerate(levels)}
     height = max(y for _, y in places.values()) + _BOX + 2 * _MARGIN
 
-    shapes = []
+    # A value that is read further down runs past each row on one wire, which all its readers share.
+    shapes = [
+        f'<path class="wire" d="{_curve(spots[index, level - 1], (x, y))}V{y + _BOX}"/>'
+        for (index, level), (x, y) in spots.items()
+        if level > levels[index]
+    ]
     for index, reads in enumerate(terms):
         x, y = places[index]
-        ordered = sorted(reads, key=lambda term: (places[term.node][0], -term.shift))
-        for at, term in enumerate(ordered):
+        ordered = sorted((spots[term.node, levels[index] - 1], term) for term in reads)
+        for at, (start, term) in enumerate(ordered):
             end = x + widths[index] * ((at + 0.5) / len(reads) - 0.5)
             registers = circuit.registers(index if index < count else None, term)
-            shapes.append(_edge(places[term.node], (end, y), term, registers))
+            shapes.append(_edge(start, (end, y), term, registers))
     for index, (x, y) in sorted(places.items()):
         note = f"{graph.analysis.width(index)} bits" if index < count else ""
         shapes.append(
@@ -61,41 +70,54 @@ def draw(circuit: Circuit, title: str = "") -> str:
     )
 
 
-def _layout(
-    circuit: Circuit, terms: list[tuple[Term, ...]], widths: list[float], least: float
-) -> tuple[dict[int, tuple[float, int]], float]:
-    """The middle of each box's top edge, and the picture's width. Boxes go near those that they read."""
+def _levels(circuit: Circuit) -> list[int]:
+    """The row of each node, then of each output: below all that it reads, and no higher than its stage."""
     levels: list[int] = []
-    for index, stage in enumerate(circuit.stages):
-        levels.append(
-            max([stage + 1, *(levels[term.node] + 1 for term in terms[index])]) if terms[index] else 0
-        )
-    levels += [max(levels) + 1] * len(circuit.graph.outputs)
-    rows = defaultdict(list)
+    for node, stage in zip(circuit.graph.nodes, circuit.stages, strict=True):
+        above = [levels[term.node] for term in node.terms]
+        levels.append(max(stage, *above) + 1 if above else 0)
+    rank = {level: at for at, level in enumerate(sorted(set(levels)))}
+    return [rank[level] for level in levels] + [len(rank)] * len(circuit.graph.outputs)
+
+
+def _layout(
+    levels: list[int], terms: list[tuple[Term, ...]], widths: list[float], least: float
+) -> tuple[float, dict[tuple[int, int], Point]]:
+    """The picture's width, and where each node's box or wire enters each row. Each goes near its sources."""
+    deepest = list(levels)
+    for index, reads in enumerate(terms):
+        for term in reads:
+            deepest[term.node] = max(deepest[term.node], levels[index] - 1)
+    rows: list[dict[int, float]] = [{} for _ in range(max(levels) + 1)]  # the room that each member takes
     for index, level in enumerate(levels):
-        rows[level].append(index)
-    spans = {level: sum(widths[index] + _GAP for index in row) for level, row in rows.items()}
-    width = max(*spans.values(), least) + 2 * _MARGIN
-    places: dict[int, tuple[float, int]] = {}
-    for number, (level, row) in enumerate(sorted(rows.items())):
-        if level:
-            row.sort(key=lambda i: sum(places[term.node][0] for term in terms[i]) / len(terms[i]))
-        spare = (width - 2 * _MARGIN - spans[level]) / len(row) + _GAP
-        left = _MARGIN + spare / 2
-        for index in row:
-            places[index] = left + widths[index] / 2, 2 * _MARGIN + number * _ROW
-            left += widths[index] + spare
-    return places, width
+        for row in range(level, deepest[index] + 1):
+            rows[row][index] = widths[index] + _GAP if row == level else _WIRE
+    width = max(least, *(sum(row.values()) for row in rows)) + 2 * _MARGIN
+    spots: dict[tuple[int, int], Point] = {}
+    for level, members in enumerate(rows):
+        pulls = []
+        for index in members:
+            sources = [term.node for term in terms[index]] if levels[index] == level else [index]
+            pulls.append((fmean(spots[source, level - 1][0] for source in sources) if level else 0, index))
+        spare = (width - 2 * _MARGIN - sum(members.values())) / len(members)
+        left = float(_MARGIN)
+        for _, index in sorted(pulls):
+            spots[index, level] = left + (members[index] + spare) / 2, 2 * _MARGIN + level * _ROW
+            left += members[index] + spare
+    return width, spots
 
 
-def _edge(start: tuple[float, int], end: tuple[float, int], term: Term, registers: int) -> str:
+def _curve(start: Point, end: Point) -> str:
+    """From the foot of one row to the next. The last stretch is straight, and carries the labels."""
     (x0, y0), (x1, y1) = (start[0], start[1] + _BOX), end
-    bend = y1 - 26  # the last stretch is straight, and carries the labels
-    middle = (y0 + bend) / 2
-    shape = (
-        f'<path class="{"minus" if term.sign < 0 else "plus"}" '
-        f'd="M{x0:.0f} {y0}C{x0:.0f} {middle:.0f} {x1:.0f} {middle:.0f} {x1:.0f} {bend}V{y1}"/>'
-    )
+    bend = y1 - 26
+    middle = (y0 + bend) // 2
+    return f"M{x0:.0f} {y0}C{x0:.0f} {middle} {x1:.0f} {middle} {x1:.0f} {bend}V{y1}"
+
+
+def _edge(start: Point, end: Point, term: Term, registers: int) -> str:
+    x1, y1 = end
+    shape = f'<path class="{"minus" if term.sign < 0 else "plus"}" d="{_curve(start, end)}"/>'
     if registers:
         shape += f'<rect class="register" x="{x1 - 5:.0f}" y="{y1 - 23}" width="10" height="3"/>'
         shape += _text(x1 + 12, y1 - 18, str(registers) if registers > 1 else "", "small")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .operations import Operation
 
-RESOLUTION = 4  # every price is a multiple of 1/4, so costs add up exactly and scale to integers
+RESOLUTION = 8  # every price is a multiple of 1/8, so costs add up exactly and scale to integers
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Prices:
     shift_register: float | None = None  # a delay of any length, where LUTs can be one
     table: float | None = None  # a registered LUT, where there are LUTs
     table_inputs: int = 4
+    passed_share: float = 1  # of the flip-flops of bits that pass an adder; others merge with their twins
     literal: bool = False  # the paper's widths, and its adders, which span the whole of their result
 
     def node(self, operation: Operation, widths: list[int], width: int, registered: bool) -> float:
@@ -39,17 +40,19 @@ class Prices:
         """A result of `width` bits, of which `chain` come from a carry chain."""
         if not registered:
             return chain * self.adder
-        return chain * self.registered_adder + (width - chain) * self.register
+        return chain * self.registered_adder + (width - chain) * self.register * self.passed_share
 
 
 MODELS = {
     # Two 5-input LUTs share a Virtex-6 cell.
     "paper": Prices("logic elements", 1, 1, 1, shift_register=1, table=0.5, table_inputs=5, literal=True),
-    # The carry logic cannot invert, so a subtracted operand takes LUTs of its own.
-    "ice40": Prices("logic cells", 1, 1, 1, third_input=2, inverter=1, table=1),
-    "ecp5": Prices("logic cells", 1, 1, 1, third_input=2, table=1),
+    # The carry logic cannot invert, so a subtracted operand takes LUTs of its own about half the time.
+    "ice40": Prices("logic cells", 1, 1, 1, third_input=2, inverter=0.5, table=1),
+    "ecp5": Prices("logic cells", 1, 1, 1, third_input=2, table=1, passed_share=0.5),
     # A cell is a 6-input LUT, or two 5-input ones with the same inputs, and two flip-flops.
-    "xc7": Prices("logic cells", 0.5, 1, 1, third_input=1, shift_register=1, table=0.5, table_inputs=5),
+    "xc7": Prices(
+        "logic cells", 0.5, 1, 1, third_input=1, shift_register=1, table=0.5, table_inputs=5, passed_share=0.5
+    ),
     # In two-input NAND gates: round figures for a standard-cell flip-flop, full adder and inverter.
     "asic": Prices("gate equivalents", 5, 6, 11, third_input=6, inverter=0.75),
 }

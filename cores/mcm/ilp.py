@@ -84,7 +84,8 @@ def _table_floor(problem: Problem) -> float:
     if len(chunks(problem, 1)) == 1:
         return 0
     # Either ends in a register about as wide as the product.
-    return sum((problem.width(target) - 1) * problem.prices.register for target in problem.targets)
+    price = problem.prices.register * problem.prices.passed_share
+    return sum((problem.width(target) - 1) * price for target in problem.targets)
 
 
 def _options(problem: Problem, stages: list[set[int]], budget: Budget, most: int) -> Options | None:

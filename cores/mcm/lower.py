@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from ..graph import Circuit, Graph, GraphBuilder, Sum, Term
+from ..graph import Circuit, GraphBuilder, Sum, Term
 from .budget import Budget
 from .costs import MODELS
 from .methods import solve
@@ -32,8 +32,9 @@ def add_multiples(
     """
     constants = list(constants)
     problem = Problem(targets_of(constants), *span, MODELS[family], adder_inputs)
-    products = _Emitter(builder, x, problem).emit(_remembered(problem, method, steps))
-    return {constant: _scaled(products, constant) for constant in constants if constant}
+    products = _Emitter(builder, x, problem, _remembered(problem, method, steps)).products
+    shifted = {constant: products[odd_part(constant)] << twos(constant) for constant in constants if constant}
+    return {constant: term if constant > 0 else -term for constant, term in shifted.items()}
 
 
 @lru_cache(maxsize=256)
@@ -41,75 +42,92 @@ def _remembered(problem: Problem, method: str, steps: int) -> Network:
     return solve(replace(problem), method, Budget(steps)).network  # a copy, so that its memo is not kept
 
 
-def _scaled(products: dict[int, Term], constant: int) -> Term:
-    product = products[odd_part(constant)] << twos(constant)
-    return product if constant > 0 else -product
-
-
 def block_circuit(problem: Problem, network: Network, constants: Sequence[int]) -> Circuit:
     """One output for each constant, with the registers where the network has them."""
     problem = replace(problem, last_stage=network.stages)
     builder = GraphBuilder()
-    emitter = _Emitter(builder, builder.input(problem.low, problem.high), problem)
-    products = emitter.emit(network)
-    graph = builder.finish(_scaled(products, c) if c else builder.constant(0) for c in constants)
-    return _pinned(graph, builder, emitter.clocks, problem.clocks(0, network.stages))
-
-
-def _pinned(graph: Graph, builder: GraphBuilder, clocks: dict[int, int], latency: int) -> Circuit:
-    """Give the finished graph the network's timing. Signs may have added nodes, and left others unused."""
+    emitter = _Emitter(builder, builder.input(problem.low, problem.high), problem, network)
+    graph = builder.finish(map(emitter.output, constants))
+    # Finishing drops the nodes whose negatives took their place, and numbers the rest anew.
     known = {node: index for index, node in enumerate(builder.nodes)}
-    origins: list[int] = []  # where each node was in the builder
-    stages: list[int] = []
+    origins: list[int] = []
     for node in graph.nodes:
         terms = tuple(term._replace(node=origins[term.node]) for term in node.terms)
         origins.append(known[replace(node, terms=terms)])
-        turned = replace(node, terms=tuple(sorted(-term for term in terms)))
-        if origins[-1] in clocks or not terms:
-            stages.append(clocks.get(origins[-1], 0))
-        elif len(terms) > 1:  # a subtraction turned round takes the place of the original
-            stages.append(clocks[known[turned]])
-        else:  # a negation comes last, and takes a clock of its own after a last-stage adder
-            stages.append(max(latency - 1, stages[node.terms[0].node] + bool(node.terms[0].node)))
-    busy = [stage + 1 for stage, node in zip(stages, graph.nodes, strict=True) if node.terms]
-    return Circuit(graph, tuple(stages), max([latency, *busy]))
+    stages = tuple(emitter.clocks.get(origin, 0) for origin in origins)
+    ends = [stage + 1 for stage, node in zip(stages, graph.nodes, strict=True) if node.terms]
+    return Circuit(graph, stages, max([problem.clocks(0, network.stages), *ends]))
 
 
 class _Emitter:
     """Copies a network's adders and tables into a graph. Its registers are left to the graph's timing."""
 
-    def __init__(self, builder: GraphBuilder, x: Term, problem: Problem) -> None:
+    def __init__(self, builder: GraphBuilder, x: Term, problem: Problem, network: Network) -> None:
         self.builder, self.problem = builder, problem
+        self.nodes = {node.key: node for node in network.nodes}
         self.terms = {(0, 1): x}
         self.clocks: dict[int, int] = {}  # during which each new node computes
-
-    def emit(self, network: Network) -> dict[int, Term]:
-        """The term for each value, from the last stage that has it."""
         for node in network.nodes:
-            sources = [self.terms[key] for key in node.reads]
             if node.kind == "table":
-                address = sources[0]
-                if address.weight != 1:
-                    address = self._at(node.stage - node.span, self.builder.node(Sum((address,))))
-                term = self._tree(node, address, chunks(self.problem, node.reads[0][1]))
+                self.terms[node.key] = self._table(node, 1)
             elif node.kind == "adder":
-                terms, right_shift = node.operation
-                operands = [s.within(Term(0, t.shift, t.sign)) for s, t in zip(sources, terms, strict=True)]
-                term = self._at(node.stage, self.builder.add(*operands, right_shift=right_shift))
+                self.terms[node.key] = self._adder(node, self._operands(node))
             else:
-                term = sources[0]
-            self.terms[node.key] = term
-        return {value: term for (_, value), term in self.terms.items()}
+                self.terms[node.key] = self.terms[node.reads[0]]
+        self._last = {value: (stage, value) for stage, value in self.terms}
+        self.products = {value: self.terms[key] for value, key in self._last.items()}
 
-    def _tree(self, node: Node, address: Term, parts: list[Chunk]) -> Term:
+    def output(self, constant: int) -> Term:
+        """A positive term for any constant. Only a sum that is all additions needs a stage to negate it."""
+        if not constant:
+            return self.builder.constant(0)
+        key = self._last[odd_part(constant)]
+        term = self.terms[key] if constant > 0 else self._negative(key) or self._negation(key, key[0] + 1)
+        return term << twos(constant)
+
+    def _negative(self, key: tuple[int, int]) -> Term | None:
+        """Minus a node's value, ready as early as the value is, if a subtraction or a spare stage allows."""
+        node = self.nodes.get(key)
+        if node is None:
+            return None
+        if node.kind == "table":
+            return self._table(node, -1)
+        if node.kind != "adder":
+            return self._negation(node.reads[0], node.stage)
+        operands = [-operand for operand in self._operands(node)]
+        for at, (source, term) in enumerate(zip(node.reads, node.operation.terms, strict=True)):
+            if all(operand.sign < 0 for operand in operands) and (negative := self._negative(source)):
+                operands[at] = negative << term.shift
+        if all(operand.sign < 0 for operand in operands):
+            return None
+        return self._at(node.stage, self.builder.node(Sum(tuple(operands), 0, node.operation.right_shift)))
+
+    def _negation(self, key: tuple[int, int], stage: int) -> Term:
+        return self._at(stage, self.builder.node(Sum((-self.terms[key],))))
+
+    def _operands(self, node: Node) -> list[Term]:
+        pairs = zip(node.reads, node.operation.terms, strict=True)
+        return [self.terms[key].within(Term(0, term.shift, term.sign)) for key, term in pairs]
+
+    def _adder(self, node: Node, operands: list[Term]) -> Term:
+        return self._at(node.stage, self.builder.add(*operands, right_shift=node.operation.right_shift))
+
+    def _table(self, node: Node, sign: int) -> Term:
         since, source = node.reads[0]
-        if len(parts) == 1:
-            start, bits, _ = parts[0]
-            products = [number * (node.value // source) for number in parts[0].numbers]
-            term = self.builder.table(address, start, bits, products) << start
-        else:
-            term = self.builder.add(*(self._tree(node, address, half) for half in halves(parts)))
-        return self._at(since + levels(parts), term)
+        address = self.terms[since, source]
+        if address.weight != 1:
+            address = self._at(since, self.builder.node(Sum((address,))))
+
+        def tree(parts: list[Chunk]) -> Term:
+            if len(parts) == 1:
+                start, bits, _ = parts[0]
+                products = [sign * number * (node.value // source) for number in parts[0].numbers]
+                term = self.builder.table(address, start, bits, products) << start
+            else:
+                term = self.builder.add(*map(tree, halves(parts)))
+            return self._at(since + levels(parts), term)
+
+        return tree(chunks(self.problem, source))
 
     def _at(self, stage: int, term: Term) -> Term:
         clock = self.problem.clocks(0, stage - 1)

@@ -9,6 +9,7 @@ from migen import Signal
 from ..core import Core
 from ..graph import Circuit, GraphModule, prove
 from ..graph.draw import draw
+from ..graph.polarity import with_polarities
 from ..interface import BeatFormat, Interface
 from ..plan import Plan
 from ..samples import Array
@@ -50,7 +51,7 @@ class BlockPlan(Plan):
     def circuit(self) -> Circuit:
         circuit = block_circuit(self.problem, self.network, self.block.constants)
         prove(circuit.graph, [{(0, 0, 0): constant} for constant in self.block.constants])
-        return circuit
+        return with_polarities(circuit) if self.settings.cost == "ice40" else circuit
 
     @property
     def interface(self) -> Interface:

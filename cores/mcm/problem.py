@@ -81,11 +81,12 @@ class Problem:
     def floor(self, stage: int, value: int) -> float:
         """The least that `value` can cost at `stage`."""
         width, prices = self.width(value), self.prices
-        if weight(value) <= self.digits(stage - 1):
-            return width * prices.register * self.registered(stage)
         chain = width if prices.literal else self.input_bits
         third = weight(value) > 2 * self.digits(stage - 1)
-        return prices.adder_bits(chain, width, self.registered(stage)) + third * chain * prices.third_input
+        adder = prices.adder_bits(chain, width, self.registered(stage)) + third * chain * prices.third_input
+        if weight(value) > self.digits(stage - 1):
+            return adder
+        return min(adder, width * prices.register * self.registered(stage))
 
     def cost(self, node: Node) -> float:
         """What an adder, a register or a shift register costs."""

@@ -1,1 +1,1 @@
-"""Comparing circuits by synthesis: ours and its peers for `bench`, and one design's variants for `explore`."""
+"""Comparing circuits by synthesis: against peers for `bench`, and among variants for `explore`."""

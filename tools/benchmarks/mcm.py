@@ -18,11 +18,9 @@ from typing import Any
 from ...cores import MultiplierBlock
 from ...cores.limits import FAMILIES
 from ...cores.mcm.plan import BlockPlan
-from ..bench.jobs import TOP
 from ..bench.tables import table
 from ..commands.mcm import kernel_constants
-from ..synthesis import Report, synthesise
-from ..synthesis.yosys import NETLIST, mapped
+from .block_cells import count_cells
 
 METHODS = ("optimal", "rpag", "lut", "hybrid")
 
@@ -73,65 +71,18 @@ def costs(arguments: argparse.Namespace) -> None:
     print(f"nodes: {totals['binary']} with two-input adders, {totals['ternary']} with three")
 
 
-def logic_cells(report: Report, verilog: str) -> float:
-    """What the family's model predicts. Yosys does not pack for the ECP5 or the 7-series, so this does."""
-    if report.family == "ice40":
-        return report.cells
-    if report.family == "ecp5":
-        return max(report.luts, report.flip_flops)
-    return packed_xc7(
-        json.loads((mapped(verilog, TOP, "xc7") / NETLIST).read_text())["modules"][TOP]["cells"]
-    )
-
-
-def packed_xc7(cells: dict[str, Any]) -> float:
-    """An estimate of the sites used. A site has two flip-flops, and one bit of a carry chain, or a LUT, or
-    two LUTs that have five inputs between them. A flip-flop shares the site of the logic that drives it."""
-    read = {
-        bit
-        for cell in cells.values()
-        for port, bits in cell["connections"].items()
-        if cell["port_directions"][port] == "input"
-        for bit in bits
-    }
-    chains = [cell["connections"] for cell in cells.values() if cell["type"] == "CARRY4"]
-    selects = {bit for chain in chains for bit in chain["S"]}
-    driven = {bit for chain in chains for bit in chain["O"] + chain["CO"]}
-    sites = sum(
-        max((at + 1 for at in range(4) if {chain["O"][at], chain["CO"][at]} & read), default=0)
-        for chain in chains
-    )
-    single: list[set[int]] = []
-    for cell in cells.values():
-        if cell["type"].startswith(("LUT", "INV", "SRL")):
-            (output,) = cell["connections"].get("O") or cell["connections"]["Q"]
-            inputs = {bits[0] for port, bits in cell["connections"].items() if port != "O"}
-            driven.add(output)
-            if output in selects:
-                continue
-            mate = next((other for other in single if len(other | inputs) <= 5), None)
-            if mate is None:
-                sites += 1
-                single.append(inputs)
-            else:
-                single.remove(mate)
-    flip_flops = [cell["connections"]["D"][0] for cell in cells.values() if cell["type"].startswith("FD")]
-    return sites + sum(bit not in driven for bit in flip_flops) / 2
-
-
 def cells(arguments: argparse.Namespace) -> None:
-    rows, errors = [], []
-    measured: dict[str, list[tuple[float, int, int]]] = {method: [] for method in arguments.methods}
-    for (name, bits), block in blocks(arguments).items():
-        rows.append([name, str(bits)])
-        for method in arguments.methods:
-            plan = block.plan(method=method, family=arguments.family)
-            verilog = plan.datapath_verilog(TOP)
-            report = synthesise(verilog, TOP, arguments.family)
-            count = logic_cells(report, verilog)
-            measured[method].append((count, report.luts, report.flip_flops))
-            errors.append(plan.cost / count - 1)
-            rows[-1].append(f"{plan.cost:g} / {count:g} / {report.luts} / {report.flip_flops}")
+    cases, family = blocks(arguments), arguments.family
+    plans = {m: [block.plan(method=m, family=family) for block in cases.values()] for m in arguments.methods}
+    counts = iter(count_cells([plan for some in plans.values() for plan in some], family))
+    measured = {method: [next(counts) for _ in cases] for method in plans}
+    rows = [
+        [*case, *(" / ".join(f"{n:g}" for n in (plans[m][at].cost, *measured[m][at])) for m in plans)]
+        for at, case in enumerate(cases)
+    ]
+    errors = [
+        plan.cost / own.cells - 1 for m in plans for plan, own in zip(plans[m], measured[m], strict=True)
+    ]
     print(table(["Kernel", "Bits", *(f"{method}: model / cells / LUTs / FFs" for method in measured)], rows))
     first, *others = arguments.methods
     for method in others:

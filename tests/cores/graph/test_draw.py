@@ -29,9 +29,8 @@ def test_every_node_and_edge_is_drawn_inside_the_picture_and_apart(arch):
         if box.get("rx")
     ]
     assert len(boxes) == len(graph.nodes) + len(graph.outputs)
-    assert len(list(root.iter(SVG + "path"))) == sum(len(node.terms) for node in graph.nodes) + len(
-        graph.outputs
-    )
+    edges = [path for path in root.iter(SVG + "path") if path.get("class") != "wire"]
+    assert len(edges) == sum(len(node.terms) for node in graph.nodes) + len(graph.outputs)
     boxes.sort()
     assert all(x >= 0 and x + width <= float(root.get("width")) for _, x, width in boxes)
     assert all(a[0] < b[0] or a[1] + a[2] < b[1] for a, b in zip(boxes, boxes[1:], strict=False))

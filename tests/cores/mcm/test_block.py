@@ -57,6 +57,15 @@ def test_trivial_constants(constants, method):
     assert_exact_for_every_input(MultiplierBlock(constants, input="s4").plan(method=method))
 
 
+@pytest.mark.parametrize(
+    ("constants", "extra"), [([-7, 5], 0), ([-171, 43, 1109], 0), ([-1, 3], 0), ([-5], 1)]
+)
+def test_a_sign_takes_a_stage_only_after_a_full_tree_of_additions(constants, extra):
+    plan = MultiplierBlock(constants).plan(cost="paper")
+    assert plan.circuit.latency == plan.network.stages + extra
+    assert_exact_for_every_input(plan)
+
+
 @pytest.mark.parametrize("printer", PRINTERS)
 def test_the_core_streams_wide_products_under_stalls(rng, printer):
     constants = [0xDEADBEEF, -0x7FFF1235, 0, 6]
