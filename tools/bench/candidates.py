@@ -6,6 +6,7 @@ from typing import Any
 
 from ...cores import DesignError, Plan
 from ...cores.convolvers import ARCHITECTURES, variants
+from ...cores.graph.timing import DEFAULT_MHZ
 from ...cores.verilog import core_verilog
 from ..design.options import OPTIONS
 from ..design.request import Request
@@ -13,6 +14,7 @@ from ..progress import step
 from .jobs import TOP
 
 DEFAULT = "auto"
+_FASTER = (1.25, 1.6)  # clock rates to try, against the default. A slower one would not do what was asked
 _SLOW_METHODS = ("rpag", "ilp", "hybrid")  # these add a search's time, and seldom another circuit
 
 
@@ -24,7 +26,7 @@ class Candidate:
     verilog: str
 
 
-def choices(kind: str) -> Iterator[dict[str, Any]]:
+def choices(kind: str, family: str) -> Iterator[dict[str, Any]]:
     """Options that change the circuit of a design of `kind`, and not what it is asked to compute."""
     if kind == "transform":
         for columns in ("systolic", "broadcast"):
@@ -42,15 +44,21 @@ def choices(kind: str) -> Iterator[dict[str, Any]]:
             for name, values in variants(arch).items():
                 others = (value for value in values[1:] if value not in _SLOW_METHODS)
                 yield from ({"arch": arch, name: value} for value in others)
+        yield from ({"arch": "shared", "clock": round(DEFAULT_MHZ[family] * factor)} for factor in _FASTER)
 
 
-def candidates(request: Request, *, datapath_only: bool = False) -> tuple[list[Candidate], dict[str, str]]:
+def candidates(
+    request: Request, family: str, *, datapath_only: bool = False
+) -> tuple[list[Candidate], dict[str, str]]:
     """The design as asked, then each other circuit for it; and why each remaining choice does not apply.
 
     Options that the user gave stay as they are.
     """
     given = {name: value for name, value in request.options.items() if value != DEFAULT}
-    tries = [{}, *(c for c in choices(request.kind) if all(given.get(k, v) == v for k, v in c.items()))]
+    tries = [
+        {},
+        *(c for c in choices(request.kind, family) if all(given.get(k, v) == v for k, v in c.items())),
+    ]
     found: list[Candidate] = []
     refused = {}
     with step("Planning", total=len(tries)) as progress:

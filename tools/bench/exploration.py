@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+from ...cores.graph.cost import Estimate
 from ...cores.graph.draw import draw
 from ..synthesis import Report
 from .candidates import Candidate
@@ -12,7 +13,7 @@ from .jobs import figures
 from .plots import trade_off_plot
 from .tables import FAMILY_NAMES
 
-HEADER = ("Candidate", "Cells", "LUTs", "FFs", "RAM", "DSP", "MHz", "Adders", "Latency", "Verdict")
+HEADER = ("Candidate", "Area", "Cells", "LUTs", "FFs", "RAM", "DSP", "MHz", "Adders", "Latency", "Verdict")
 _MOST_NODES = 1500  # in a picture; a larger one shows nothing that can be read
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c2530;background:#fff}
@@ -21,6 +22,12 @@ table{border-collapse:collapse}th,td{padding:.25em .7em;border-bottom:1px solid 
 th:first-child,td:first-child,th:last-child,td:last-child{text-align:left}
 summary{cursor:pointer;font-weight:600}.wide{overflow:auto;max-height:50em}pre{font-size:12px}
 """
+
+
+def area(report: Report) -> int:
+    """All the measured resources as one figure, at the prices by which `auto` ranks its estimates."""
+    measured = Estimate(report.family, report.luts, report.flip_flops, report.cells, report.dsps)
+    return round(measured.area(report.block_rams * (4096 if report.family == "ice40" else 18432)))
 
 
 @dataclass(frozen=True)
@@ -33,8 +40,7 @@ class Exploration:
 
     @property
     def smallest(self) -> Candidate:
-        """The fewest cells, among those with the fewest DSP blocks and block RAMs, which are scarcer."""
-        return min(self.results, key=lambda r: (r[1].dsps, r[1].block_rams, r[1].cells))[0]
+        return min(self.results, key=lambda result: area(result[1]))[0]
 
     @property
     def fastest(self) -> Candidate | None:
@@ -42,10 +48,10 @@ class Exploration:
         return max(routed, key=lambda result: result[1].fmax_mhz or 0)[0] if routed else None
 
     def unbeaten(self, report: Report) -> bool:
-        """Whether no other candidate is as good in every resource and in speed, and better in one."""
+        """Whether no other candidate is as good in both area and speed, and better in one."""
 
         def costs(of: Report) -> tuple[float, ...]:
-            return of.cells, of.block_rams, of.dsps, -(of.fmax_mhz or 0)
+            return area(of), -(of.fmax_mhz or 0)
 
         own = costs(report)
         others = (costs(other) for _, other in self.results)
@@ -61,7 +67,7 @@ class Exploration:
                 {"name": candidate.name, "flags": candidate.flags}
                 | {key: facts[key] for key in ("arch", "adders", "multipliers", "latency", "max_error")}
                 | figures(report)
-                | {"pareto": self.unbeaten(report)}
+                | {"area": area(report), "pareto": self.unbeaten(report)}
             )
         return {
             "name": self.name,
@@ -75,12 +81,15 @@ class Exploration:
     def rows(self) -> list[list[str]]:
         """Under `HEADER`, smallest first."""
         data, rows = self.to_dict(), []
-        for entry in sorted(data["candidates"], key=lambda entry: entry["cells"]):
+        for entry in sorted(data["candidates"], key=lambda entry: entry["area"]):
             verdict = [word for word in ("smallest", "fastest") if data[word] == entry["name"]]
             rows.append(
                 [
                     entry["name"] + ("" if entry["flags"] else f" ({entry['arch']})"),
-                    *(str(entry[key]) for key in ("cells", "luts", "flip_flops", "block_rams", "dsps")),
+                    *(
+                        str(entry[key])
+                        for key in ("area", "cells", "luts", "flip_flops", "block_rams", "dsps")
+                    ),
                     f"{entry['fmax_mhz']:.0f}" if entry["fmax_mhz"] else "-",
                     *(str(entry[key]) for key in ("adders", "latency")),
                     ", ".join(verdict) or ("unbeaten" if entry["pareto"] else ""),
@@ -103,7 +112,7 @@ class Exploration:
     def html(self) -> str:
         first, report = self.results[0]
         heading = escape(f"{self.name} on {FAMILY_NAMES[report.family]}")
-        plot = trade_off_plot({candidate.name: report for candidate, report in self.results})
+        plot = trade_off_plot({c.name: (area(report), report) for c, report in self.results})
         lines = ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in self.rows()]
         reason = first.plan.facts().get("reason")
         parts = [
@@ -113,8 +122,8 @@ class Exploration:
             f"<p>Why auto chose as it did: {escape(reason)}</p>" if reason else "",
             f"<table><tr>{''.join(f'<th>{name}</th>' for name in HEADER)}</tr>",
             *(f"<tr>{line}</tr>" for line in lines),
-            "</table><p>Measured by Yosys and nextpnr. Unbeaten: nothing else is as good in cells, RAM, DSP",
-            "and speed, and better in one.</p>",
+            "</table><p>Measured by Yosys and nextpnr. Area counts flip-flops, RAM and DSP blocks in cells.",
+            "Unbeaten: nothing else is as good in both area and speed, and better in one.</p>",
             f'<h2>Area against frequency</h2><div class="wide">{plot[plot.index("<svg") :]}</div>',
             "<h2>Circuits</h2>",
             *(self._section(*result) for result in self.results),

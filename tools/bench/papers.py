@@ -1,22 +1,33 @@
 """Each source's reported result, beside what LiteConv gives for the same measure in this run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.util import find_spec
 from statistics import mean
 
 from ...cores import Filter, SampleType, ShortConvolution, Transform
 from ...cores.mcm.methods import solve
 from ...cores.mcm.settings import Settings
+from ..benchmarks.floats import baseline_verilog, our_verilog
 from ..progress import step
-from .suite import OURS, measure
+from ..synthesis import synthesise
+from .suite import OURS, measure, plan_of
 
 Line = tuple[str, str, str, str]
 _WIDTHS = (8, 10, 12)
 
 
-def paper_lines(filters: Mapping[str, Filter], workers: int | None = None) -> list[Line]:
+def paper_lines(
+    filters: Mapping[str, Filter], families: Sequence[str], workers: int | None = None
+) -> list[Line]:
+    """A result that takes synthesis is left out unless its family is among `families`."""
     with step("Measuring the papers' results"):
-        return [*_an82(workers), *_kumm(filters), *_cariow(), *_arrays()]
+        return [
+            *(_an82(workers) if "ice40" in families else ()),
+            *_kumm(filters),
+            *_cariow(),
+            *(_bachet() if "xc7" in families else ()),
+            *_arrays(),
+        ]
 
 
 def _an82(workers: int | None) -> Iterator[Line]:
@@ -85,6 +96,19 @@ def _cariow() -> Iterator[Line]:
     ):
         what = f"{measure_name} for short convolutions of 2 to 8 samples"
         yield "Cariow and Paplinski", what, reported, ", ".join(map(str, counts))
+
+
+def _bachet() -> Iterator[Line]:
+    filter = Filter("gaussian:3:1.0", output="f32")
+    designs = [baseline_verilog(filter, kind) for kind in ("multiplier", "booth")]
+    designs.append(our_verilog(plan_of(filter, "bachet", "xc7")))
+    *baselines, ours = (synthesise(verilog, "datapath", "xc7").luts for verilog in designs)
+    yield (
+        "Licciardo, Cappetta and Di Benedetto",
+        "LUTs that a 3×3 FP32 filter saves on FP32 multipliers, and on Booth's (7-series; each its own baselines)",
+        "38.6%; 44.8%",
+        "; ".join(f"{1 - ours / luts:.1%}" for luts in baselines),
+    )
 
 
 def _arrays() -> Iterator[Line]:

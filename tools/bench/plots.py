@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
@@ -24,8 +25,12 @@ def _figure(width: float, height: float, into: io.StringIO) -> Iterator[Figure]:
         figure.savefig(into, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 
 
-def _area_label(family: str) -> str:
-    return "logic cells" if family == "ice40" else "LUTs"
+def _area_axis(panel: Axes, label: str) -> None:
+    panel.set(xscale="log", xlabel=label)
+    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    panel.xaxis.set_major_formatter(ScalarFormatter())
+    panel.xaxis.set_minor_formatter(NullFormatter())
+    panel.grid(alpha=0.3)
 
 
 def family_plot(rows: Sequence[Row], family: str) -> str:
@@ -41,30 +46,23 @@ def family_plot(rows: Sequence[Row], family: str) -> str:
                     (max(of[design].cells, 1), at) for at, of in enumerate(group.values()) if design in of
                 ]
                 panel.plot([x for x, _ in points], [y for _, y in points], marker, label=design, alpha=0.8)
-            panel.set(
-                title=title(*key), xscale="log", xlabel=_area_label(family), ylim=(len(group) - 0.5, -0.5)
-            )
+            panel.set(title=title(*key), ylim=(len(group) - 0.5, -0.5))
             panel.set_yticks(range(len(group)), list(group))
-            panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            panel.xaxis.set_major_formatter(ScalarFormatter())
-            panel.xaxis.set_minor_formatter(NullFormatter())
-            panel.grid(alpha=0.3)
+            _area_axis(panel, "logic cells" if family == "ice40" else "LUTs")
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(designs))
     return text.getvalue()
 
 
-def trade_off_plot(reports: Mapping[str, Report]) -> str:
-    """Area against clock rate, or against flip-flops if nothing was routed."""
-    routed = any(report.fmax_mhz for report in reports.values())
+def trade_off_plot(points: Mapping[str, tuple[int, Report]]) -> str:
+    """Each candidate's area against its clock rate, or against its flip-flops if nothing was routed."""
+    routed = any(report.fmax_mhz for _, report in points.values())
     text = io.StringIO()
     with _figure(9, 4.5, text) as figure:
         panel = figure.subplots()
-        for at, (name, report) in enumerate(reports.items()):
+        for at, (name, (area, report)) in enumerate(points.items()):
             if (height := report.fmax_mhz if routed else report.flip_flops) is not None:
-                label = name + (f" (+{report.dsps} DSP)" if report.dsps else "")
-                panel.plot(report.cells, height, _MARKERS[at % len(_MARKERS)], label=label, markersize=8)
-            panel.set(xlabel=_area_label(report.family), ylabel="MHz" if routed else "flip-flops")
-        panel.set_xlim(left=0)
-        panel.grid(alpha=0.3)
+                panel.plot(area, height, _MARKERS[at % len(_MARKERS)], label=name, markersize=8)
+        panel.set(ylabel="MHz" if routed else "flip-flops")
+        _area_axis(panel, "area, in cells")
         figure.legend(loc="outside right upper")
     return text.getvalue()

@@ -78,7 +78,7 @@ def command(
 
     check_programs(families, route)
     rows = suite.measure(filters, designs, families, levels, route=route, speed=speed, workers=jobs)
-    lines = paper_lines(filters, jobs) if papers else []
+    lines = paper_lines(filters, families, jobs) if papers else []
     data = {
         "results": [row.to_dict() for row in rows],
         "ratios": tables.ratios(rows),

@@ -49,7 +49,7 @@ def command(
     from ..bench.jobs import Job, check_programs, run_all
     from ..bench.tables import table
 
-    found, refused = candidates(request, datapath_only=datapath_only)
+    found, refused = candidates(request, family, datapath_only=datapath_only)
     check_programs([family], route)
     reports = run_all([Job(candidate.verilog, family, route, speed) for candidate in found], jobs)
     exploration = Exploration(name, list(zip(found, reports, strict=True)), refused)

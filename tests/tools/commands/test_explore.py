@@ -36,7 +36,7 @@ def test_candidates_are_routed_and_the_report_needs_no_other_file(tmp_path):
     [
         (
             {"kernel": "[1 3; 2 6]"},
-            {"auto", "shared", "multiplier", "transposed, lut", "separable, rows"},
+            {"auto", "shared", "multiplier", "transposed, lut", "shared, clock 200", "separable, rows"},
             set(),
         ),
         ({"kernel": "[1 3; 2 6]", "programmable": True}, {"auto", "multiplier"}, {"bitplane"}),
@@ -45,12 +45,12 @@ def test_candidates_are_routed_and_the_report_needs_no_other_file(tmp_path):
     ],
 )
 def test_every_kind_of_design_has_candidates(options, expected, refused):
-    found, reasons = candidates(Request(options))
+    found, reasons = candidates(Request(options), "ecp5")
     assert expected <= {candidate.name for candidate in found} and refused <= reasons.keys()
 
 
 def test_the_users_own_choices_stay():
-    found, _ = candidates(Request({"kernel": "[1 3; 2 6]", "arch": "separable"}))
+    found, _ = candidates(Request({"kernel": "[1 3; 2 6]", "arch": "separable"}), "ecp5")
     assert {candidate.plan.facts()["arch"] for candidate in found} == {"separable"} and len(found) > 1
 
 
