@@ -24,7 +24,8 @@ def normalise(pipeline: Pipeline, z: Word, exponent: int, sample: SampleType) ->
     above = top - exponent + 1
     kept = form.precision + 1 + reach
     window = pipeline.wire(Cat(_any(size, 0, above - kept), size.field(above - kept, kept)), "float_window")
-    base, digits = C(top - form.emin + 1, form.exponent_bits), []
+    base = C(top - form.emin + 1, form.exponent_bits)
+    digits: list[Value] = []
     for at, shifts in enumerate(steps):
         reach -= shifts[-1]
         window, index = _shift(pipeline, window, shifts, form.precision + 1 + reach)

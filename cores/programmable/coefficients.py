@@ -13,7 +13,7 @@ SHIFT = SampleType("u", 6)
 Kernel = tuple[tuple[int, ...], ...]
 
 _RANK_ONE_BITS = 20  # rounding each weight to FP32 leaves a kernel of rank 1 only to about this many bits
-_LARGEST_SPLIT = 4096  # the search for a way to share a common factor between a column and a row stops here
+_LARGEST_SPLIT = 1 << 16  # any way to split a 32-bit factor in two has a part below this
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ def apply(builder: GraphBuilder, stages: Stages, vector: Vector) -> Vector:
     for stage in stages:
         terms = [term for term in vector if term is not None]
         rows = stage[:, [term is not None for term in vector]]
-        used = rows.any(axis=1)
+        used = [any(row) for row in rows.tolist()]
         outputs = iter(builder.include(_adders(tuple(map(tuple, rows[used].tolist())), len(terms)), terms))
         vector = [next(outputs) if wanted else None for wanted in used]
     return vector

@@ -38,7 +38,7 @@ def main() -> None:
             report = synthesise(
                 core_verilog(plan, "conv"), "conv", arguments.family, route=arguments.route, device=device
             )
-            cells = [
+            cells: list[object] = [
                 f"{size}×{size}",
                 sample,
                 f"{bits} bits",

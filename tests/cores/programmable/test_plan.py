@@ -58,6 +58,7 @@ def test_binary_fractions_that_fit_give_the_same_bits_as_a_constant_filter(rng, 
 
 def test_a_common_factor_is_shared_between_the_column_and_the_row():
     assert programmable(np.outer([101, 101], [103, 103]), "separable", bits=8).max_error == 0
+    assert programmable([[18317 * -9021]], "separable", scale="1/128").max_error == 0
 
 
 @pytest.mark.parametrize("arch", ["multiplier", "separable"])
