@@ -7,15 +7,15 @@ from typing import Any, ClassVar, Self
 from migen import Cat
 
 from ..arithmetic import Pipeline, Value, Word
-from ..convolvers.datapath import Datapath, kernel_taps
-from ..errors import DesignError
-from ..filters.body import GraphBody
-from ..filters.body import _bypass as bypass
-from ..filters.filter import Filter
+from ..convolvers import ARCHITECTURES
+from ..convolvers.datapath import kernel_taps
+from ..errors import DesignError, choice
+from ..filters.body import GraphBody, bypass
 from ..filters.options import BuildOptions
 from ..filters.plan import FilterPlan
-from ..graph import Circuit, GraphBuilder, ProofError, prove, schedule
+from ..graph import Circuit, GraphBuilder, ProofError, prove, schedule_for_clock
 from ..interface import BeatFormat, Interface
+from ..optimiser import best_circuit
 from ..plan import Plan
 from ..samples import Array
 from ..video.geometry import Geometry
@@ -32,24 +32,25 @@ _FORMULAS = {
 
 
 def plan_bank(bank: Bank, arch: str, keywords: dict[str, Any]) -> "BankPlan":
-    """Design each kernel's graph, then merge them: a node that several kernels need is built once."""
+    """`shared` searches for all the kernels at once. Other architectures share the nodes that coincide."""
     options = exact_options("a bank", bank.window, keywords)
+    lanes, family, clock = options.lanes, options.family, options.clock_mhz
+    if choice("--arch", arch, ("auto", *ARCHITECTURES)) in ("auto", "shared") and not options.variant:
+        kernels = [member.kernel for member in bank.filters]
+        return BankPlan(bank, "shared", options, best_circuit(kernels, bank.input, lanes, family, clock))
     builder = GraphBuilder()
-    inputs = [builder.input(bank.input.low, bank.input.high) for _ in range(options.lanes * bank.window.rows)]
-    archs, datapaths = zip(*(_design(member, arch, options) for member in bank.filters), strict=True)
-    sums = [builder.include(datapath.circuit.graph, inputs) for datapath in datapaths]
+    inputs = [builder.input(bank.input.low, bank.input.high) for _ in range(lanes * bank.window.rows)]
+    sums = []
+    for member in bank.filters:
+        plan = member.plan_with(arch, options)
+        assert isinstance(plan, FilterPlan)
+        if plan.datapath.raster:
+            raise DesignError(
+                f"a bank shares line buffers, but this {plan.arch} has its own; use --arch shared"
+            )
+        sums.append(builder.include(plan.datapath.circuit.graph, inputs))
     graph = builder.finish(term for lane in zip(*sums, strict=True) for term in lane)
-    return BankPlan(bank, "+".join(dict.fromkeys(archs)), options, schedule(graph, family=options.family))
-
-
-def _design(member: Filter, arch: str, options: BuildOptions) -> tuple[str, Datapath]:
-    plan = member.plan_with(arch, options)
-    assert isinstance(plan, FilterPlan)
-    if not plan.datapath.raster:
-        return plan.arch, plan.datapath
-    if arch == "auto":
-        return _design(member, "shared", options)
-    raise DesignError(f"a bank shares line buffers, but this {arch} datapath has its own; use --arch shared")
+    return BankPlan(bank, plan.arch, options, schedule_for_clock(graph, family, clock))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """`Chain`: filters and banks that stream into one another, with no frame buffer between them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 from ..errors import DesignError, brief
@@ -13,6 +14,7 @@ from .bank import Bank
 from .options import exact_options
 
 MAX_STAGES = 16
+_WHOLE_CHAIN = {"family", "max_width", "size", "pixels_per_clock", "programmable", "max_error"}
 
 
 @dataclass(frozen=True, init=False)
@@ -60,18 +62,28 @@ class Chain:
             image = stage.compute(image)
         return image
 
-    def plan(self, arch: str = "auto", **options: Any) -> Plan:
-        """Choose a circuit. The keywords are those of `Filter.plan`; sizes are of the chain's input."""
+    def plan(
+        self, arch: str = "auto", *, stages: Sequence[Mapping[str, Any]] | None = None, **options: Any
+    ) -> Plan:
+        """Choose a circuit. The keywords are those of `Filter.plan`; sizes are of the chain's input.
+
+        `stages` may give each stage an `arch`, a `clock` or an architecture's options of its own.
+        """
         from .chain_plan import ChainPlan
 
         checked = exact_options("a chain", self.stages[0].window, options)
+        if stages is not None and len(stages) != len(self.stages):
+            raise DesignError(f"the chain has {len(self.stages)} stages; give options for each, or {{}}")
+        common = {name: value for name, value in options.items() if name not in checked.variant}
         width, size = checked.max_width, checked.size
         plans = []
-        for number, stage in enumerate(self.stages, 1):
+        for number, (stage, own) in enumerate(zip(self.stages, stages or repeat({}), strict=False), 1):
+            inherited = {} if "arch" in own else {"arch": arch, **checked.variant}
             try:
-                plans.append(
-                    stage.plan(arch, **{**options, "max_width": min(width, MAX_FRAME), "size": size})
-                )
+                for name in own.keys() & _WHOLE_CHAIN:
+                    raise DesignError(f"{name} cannot differ from the other stages'; give it to the chain")
+                sizes = {"max_width": min(width, MAX_FRAME), "size": size}
+                plans.append(stage.plan(**{**common, **inherited, **own, **sizes}))
             except DesignError as error:
                 raise DesignError(f"in stage {number}, {error}") from error
             width += plans[-1].interface.growth[0]

@@ -124,6 +124,13 @@ def test_a_bank_may_feed_a_filter_with_more_channels(rng):
     np.testing.assert_array_equal(simulate(plan, [image], stall=0.3)[0], np.dstack(expected))
 
 
+def test_each_stage_may_have_its_own_architecture():
+    plan = edges_chain().plan("separable", order="columns", stages=[{}, {"arch": "multiplier"}])
+    assert [stage["arch"] for stage in plan.facts()["stages"]] == ["separable", "multiplier"]
+    with pytest.raises(DesignError, match="in stage 2, pixels_per_clock cannot differ"):
+        edges_chain().plan("bitplane", stages=[{}, {"pixels_per_clock": 2}])
+
+
 def test_a_saved_plan_gives_the_same_clean_verilog():
     plan = edges_chain().plan()
     manifest = json.loads(json.dumps(plan.manifest()))
