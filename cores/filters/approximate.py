@@ -1,4 +1,4 @@
-"""`max_error`: the smallest circuit among nearby kernels and truncations whose error is proved small enough."""
+"""`max_error`: the smallest circuit, among nearby kernels and truncations, that is proved close enough."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -75,8 +75,9 @@ def _gaussian(size: int, sigma: Fraction) -> Matrix:
     if not sigma and size in _SMALL_GAUSSIANS:
         return _square([Fraction(weight) for weight in _SMALL_GAUSSIANS[size]], exact=True)
     spread = max(float(sigma), 1e-3) if sigma else 0.15 * size + 0.35
-    squares = [(index - (size - 1) / 2) ** 2 for index in range(size)]
-    weights = [math.exp((min(squares) - square) / (2 * spread**2)) for square in squares]
+    distances = [abs(index - (size - 1) / 2) for index in range(size)]
+    # OpenCV gives both middle taps of an even kernel the peak's weight.
+    weights = [math.exp(-(distance**2) / (2 * spread**2)) if distance >= 1 else 1 for distance in distances]
     return _square([Fraction(weight) for weight in weights], exact=False)
 
 

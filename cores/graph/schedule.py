@@ -146,9 +146,11 @@ class _Times:
                 if other not in inside and (times[other] - time) * step == gap:
                     inside.add(other)
                     group.append(other)
-            if len(group) > _LARGEST_MOVE:
-                return False
+                    if len(group) > _LARGEST_MOVE:
+                        return False
         for member in group:
+            if len(group) > 2 * _LARGEST_MOVE:
+                break
             for other in behind[member]:
                 if prices[other] * step < 0 and other not in inside:
                     time = times[other]

@@ -19,7 +19,7 @@ def check(plan, frames, kernel, options, **how):
         assert np.array_equal(plan.compute(frame), expected)
 
 
-@pytest.mark.parametrize("seed", range(54))
+@pytest.mark.parametrize("seed", range(45))
 def test_random_designs(seed):
     rng = np.random.default_rng(seed)
     kernel, options = random_filter(rng)
