@@ -75,7 +75,10 @@ class BuildOptions:
         )
 
     def geometry(self, window: Window, raster: bool = False) -> Geometry:
-        return Geometry(window, self.lanes, self.max_width, self.size, raster)
+        # Yosys leaves the ECP5's block-RAM output register unused, so the RAM takes most of a clock. With
+        # a second register behind it, the first one is free to be placed right beside the RAM.
+        read_clocks = 3 if self.family == "ecp5" else 2
+        return Geometry(window, self.lanes, self.max_width, self.size, raster, read_clocks)
 
     def request(self, kernel: Kernel, sample: SampleType) -> Request:
         return Request(kernel, sample, self.lanes, self.family, self.variant, self.clock_mhz)

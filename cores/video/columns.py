@@ -27,31 +27,33 @@ class Columns(Pipeline):
         super().__init__(framer.ce)
         self._geometry = geometry
         depth, bits = geometry.stored_rows, len(border)
-        next_inside = self.register(padder.inside, "inside", reset=True)
-        inside = self.register(next_inside, "inside", reset=True)
-        self.active = self.register(inside, "inside", reset=True)
-        self.final = self.delay(framer.final, 3, "final")
-        self._line_ends = self.register(next_inside & ~padder.inside, "line_ends", reset=True)
+        clocks = geometry.read_clocks
+        coming = self.delay(padder.inside, clocks - 2, "inside", reset=True)
+        next_inside = self.register(coming, "inside", reset=True)
+        self.active = self.delay(next_inside, 2, "inside", reset=True)
+        self.final = self.delay(framer.final, clocks + 1, "final")
+        self._line_ends = self.register(next_inside & ~coming, "line_ends", reset=True)
         self._row = Signal(max(geometry.first_result_row, depth // 2) + 1, name="early_row", reset=1)
-        self.results = self.delay(padder.results, 2, "results", reset=True) & self._count_rows()
+        self.results = self.delay(padder.results, clocks, "results", reset=True) & self._count_rows()
 
         # slots[age][lane]: the pixel `age` lines above the newest.
         slots = [
             [Signal(bits, name=f"column_age{age}", reset_less=True) for _ in padder.pixels]
             for age in range(depth + 1)
         ]
-        stored = [[self.register(pixel, "newest") for pixel in padder.pixels]]
+        stored = [[self.delay(pixel, clocks - 1, "newest") for pixel in padder.pixels]]
         if depth:
             reader = LinePosition(geometry.line_length, self.ce, padder.inside)
             writer = LinePosition(geometry.line_length, self.ce, self.active)
             kept = Cat(*(pixel for row in slots[:-1] for pixel in row))
             memory = LineMemory(kept, self.ce, writer, reader, "lines")
             self.submodules += reader, writer, memory
-            pixels = (memory.output[at : at + bits] for at in range(0, len(kept), bits))
+            word = self.delay(memory.output, clocks - 2, "lines_read")
+            pixels = (word[at : at + bits] for at in range(0, len(kept), bits))
             stored += [[next(pixels) for _ in row] for row in slots[1:]]
 
         ages = self._flush_ages()
-        source = self._flush_source(len(ages), self.delay(framer.bottom, 3, "bottom"))
+        source = self._flush_source(len(ages), self.delay(framer.bottom, clocks + 1, "bottom"))
         for lane in range(geometry.lanes):
             options = [border if age is None else stored[age][lane] for age in ages]
             newest = self.wire(select(source, options), "incoming", bits)

@@ -7,18 +7,13 @@ from ..interface import BeatFormat, CoefficientPort, Interface
 from ..limits import MAX_FRAME
 from .window import Axis, Window
 
-# A line buffer is written three clocks after it is read, so even one-beat lines are four clocks apart.
-_LEAST_GAP = 3
-# Clocks from a beat's acceptance to its column at the body, and from the body to the output port.
-FRONT_LATENCY = 6
-BACK_LATENCY = 1
-
 
 @dataclass(frozen=True)
 class Geometry:
     """A window on a stream of `lanes` pixels per clock.
 
     A `raster` body takes one padded row at a time and keeps its own line delays; any other takes columns.
+    `read_clocks` is the time from a line buffer's address to its word.
     """
 
     window: Window
@@ -26,6 +21,12 @@ class Geometry:
     max_width: int = 1920
     size: tuple[int, int] | None = None
     raster: bool = False
+    read_clocks: int = 2
+
+    @property
+    def front_latency(self) -> int:
+        """Clocks from a beat's acceptance to its column at the body."""
+        return 4 + self.read_clocks
 
     @property
     def lead_beats(self) -> int:
@@ -60,7 +61,8 @@ class Geometry:
     def gap(self) -> int:
         """Clocks after each line in which the input waits. Padded lines are at least one clock apart."""
         tail = self.wait_beats + self.padded_beats(self.lanes) - 1
-        return max(tail + (self.wait_beats == 0), _LEAST_GAP)
+        # A word is written back a clock after it is read, and the next line must not read it sooner.
+        return max(tail + (self.wait_beats == 0), self.read_clocks + 1)
 
     @property
     def body_rows(self) -> int:
@@ -102,12 +104,12 @@ class Geometry:
 
     def delay(self, body_latency: int) -> dict[str, int]:
         """From a frame's first beat in to its first beat out, with no stalls."""
-        clocks = FRONT_LATENCY + self.wait_beats + self.lead_beats + body_latency + BACK_LATENCY
+        clocks = self.front_latency + self.wait_beats + self.lead_beats + body_latency + 1
         return {"lines": self.first_result_row, "clocks": clocks}
 
     def drain_clocks(self, body_latency: int) -> int:
         """Clocks after the last flushed line and its gap until the next frame may start, at most."""
-        return FRONT_LATENCY + body_latency
+        return self.front_latency + body_latency
 
     def interface(
         self,
