@@ -6,7 +6,7 @@ from ..matrix import Matrix
 from . import formats
 from .lines import check_length, plain_lines, without_comments
 from .numbers import parse_number
-from .source import looks_like_source, read_source
+from .source import first_statement, read_source
 from .table import read_table
 
 __all__ = ["parse_matrix", "parse_number"]
@@ -30,6 +30,6 @@ def parse_matrix(text: str, *, spreadsheet: bool = False) -> Matrix:
         raise DesignError("the matrix is empty; give at least one number")
     if formats.is_imagemagick(lines):
         return formats.read_imagemagick(lines)
-    if looks_like_source(lines):
-        return read_source(lines)
+    if (start := first_statement(lines)) is not None:
+        return read_source(lines, start)
     return read_table(lines, spreadsheet)

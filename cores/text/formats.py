@@ -121,8 +121,13 @@ def read_coe(text: str) -> Matrix:
     if radix is None or radix[1] not in ("2", "10", "16"):
         raise DesignError("the file gives no radix of 2, 10 or 16; add a line such as radix=10;")
     skipped = text.count("\n", 0, start.end())
+    data, _, after = text[start.end() :].partition(";")
+    if re.search(r"\n *+-?[0-9]", after):
+        raise Line(skipped + data.count("\n") + 1, "").error(
+            "numbers follow the closing ';'; make it a comma"
+        )
     rows = []
-    for line in numbered("\n" * skipped + text[start.end() :].partition(";")[0] + "\n"):
+    for line in numbered("\n" * skipped + data + "\n"):
         with line.blamed():
             words = re.findall(r"[^\s,]+", line.text)
             rows.append([_coe_number(word, int(radix[1]), int(width[1]) if width else 0) for word in words])

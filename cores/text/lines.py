@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..errors import DesignError
+from ..errors import DesignError, brief
 from ..limits import MAX_KERNEL
 from ..matrix import Matrix, Number, check_shape
 
@@ -41,6 +41,10 @@ SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!)"
 _COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})#|(?<![0-9\]) ])//|// ?(?![0-9 ])")
 _BLOCK_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|^%\{$.*?(?:^%\}|\Z)", re.DOTALL | re.MULTILINE)
 _COMMENT_LINE = re.compile(rf"^[ \t]*+(?:(?!{SPREADSHEET_ERROR})#|%|//|```|---++$).*", re.MULTILINE)
+_SETTING = re.compile(
+    r"\s*+(scal(?:e|ing)(?: factor)?|factor|divisor|gain|offset|bias|shift|norm\w*+)[\s:=,;]++[-+0-9./,;\s]++",
+    re.IGNORECASE,
+)
 _MAX_WORDS = 14 * MAX_KERNEL * MAX_KERNEL  # numbers, names and signs
 _PERCENTAGES = re.compile(r"[0-9] ?%[;,\t\"]|[0-9]% [-0-9]|^[-0-9.,]++%$")
 
@@ -112,6 +116,12 @@ def plain_lines(text: str) -> list[Line]:
     if any(re.fullmatch(r"\w++ =", line.text) for line in lines):  # MATLAB's answer, and not what was typed
         return [line for line in lines if not line.text.startswith(">>")]
     return lines
+
+
+def refuse_setting(line: Line) -> None:
+    """A line such as `scale: 16` is no title to skip, and programs differ on whether it divides."""
+    if match := _SETTING.fullmatch(line.text):
+        raise line.error(f"{brief(match[1])} is no part of a matrix; remove it, and use --scale or --offset")
 
 
 def rectangle(rows: Sequence[tuple[Line, Sequence[Number]]]) -> Matrix:

@@ -1,87 +1,80 @@
-"""Matrices in brackets, as MATLAB, Python, C, JSON and LaTeX write them, with a factor or a divisor.
-
-This is a reader of literals, not an interpreter: it knows products and quotients, and a few fixed words.
-"""
+"""Finds a matrix in brackets in MATLAB, Python, C, JSON or LaTeX, and cuts it into tokens."""
 
 import re
-from fractions import Fraction
-from typing import NamedTuple
 
-from ..errors import DesignError, brief
-from ..limits import MAX_INTEGER_BITS, MAX_KERNEL
-from ..matrix import Matrix, Number, check_shape
-from .lines import Line, inverse, rectangle, reshaped, scaled
-from .numbers import UNSIGNED, read_number
+from ..limits import MAX_KERNEL
+from ..matrix import Matrix, Number
+from .expression import TOTAL, WRAPPERS, Reader, Token
+from .lines import Line, refuse_setting, reshaped
+from .numbers import UNSIGNED
 
-Value = Number | Matrix
-
-_WRAPPERS = r"array|asarray|matrix|Matrix|tensor|double|single|u?int(?:8|16|32|64)|float(?:16|32|64)?"
-_NUMPY = r"\b(?:np|numpy|torch|sp|sympy)\."
-_START = re.compile(
-    rf"[-+*/.^ 0-9()]{{0,80}}?(?:(?:{_WRAPPERS}|ones|outer) ?\("
-    r"|[\[{](?! ?[0-9]+ ?[x*] ?[0-9]+ ?\]))"  # but not a title's [3x3]
-    r"|(?:[-/0-9 *]{1,20})?\( ?(?:\(|[-+]?[0-9.]++[ ,;])"
-)
+# A prompt, then `h =`, `const int k[3][3] =` or `kernel:`. Each may be absent.
 _TARGET = re.compile(r"(?:>>>? ?|Out ?\[[0-9]+\]: ?)?(?:[A-Za-z_][\w .:*<>,\[\]()]{0,80}? ?=|\w{1,40}:)? ?")
-_NOISE = re.compile(
+_START = re.compile(
+    rf"[-+*/.^ 0-9()]{{0,80}}?(?:(?:{WRAPPERS}|ones|outer) ?\("  # perhaps a factor, then a known call
+    r"|[\[{](?! ?[0-9]+ ?[x*] ?[0-9]+ ?\]))"  # or a bracket, but not a title's [3x3]
+    r"|(?:[-/0-9 *]{1,20})?\( ?(?:\(|[-+]?[0-9.]++[ ,;])"  # or rows in parentheses
+)
+# A line of numbers, or a factor with the matrix on the next line; not an assignment such as `sigma = 2`.
+_LEADS_IN = re.compile(r"(?!\w+ ?= ?[-+.0-9]+;?$)(?:\w+ ?= ?)?(?=.*[0-9])[-+*/.0-9()\s,;]+")
+# A later line that only shows or uses the matrix.
+_USE = re.compile(
+    r"\s*+(?:(?:end\w*+|return\b.*|>>>?);?$"
+    r"|(?:(\w++) ?= ?)?[\w.]{0,30}(?:disp|print|imshow|imfilter|(?:conv|convolve|correlate|filter)2?[dD]?)\()"
+)
+_NUMPY = r"\b(?:np|numpy|torch|sp|sympy)\."
+# What says only how NumPy stores the numbers.
+_STORAGE = re.compile(
     rf",? ?(?:dtype ?= ?[\w.'\"]++|shape=\([0-9, ]*+\))|, ?{_NUMPY}(?:float|u?int)[0-9]*+(?= ?\))"
     rf"|\.astype\([\w.'\"]++\)|{_NUMPY}"
 )
 _SUM = re.compile(r"sum\(sum\(\w++\)\)|sum\(\w++(?:\(:\)|, ?['\"]all['\"])\)|np\.sum\(\w++\)|\b\w++\.sum\(\)")
-_TOKEN = re.compile(
-    rf"(\s*+)(\.\.\.|(?:{UNSIGNED})(?:(?<!\.)|(?![*/^'.]))|[0-9]+|\.?[A-Za-z_]\w*+|\*\*|\.?[*/^']|\S)"
-)
-_CLOSER = {"[": "]", "(": ")", "{": "}"}
-_TIMES, _OVER, _POWER = ("*", ".*", "x", "@"), ("/", "./"), ("^", ".^", "**")
-_TOTAL = "sum_of_the_matrix"
-
-_MAX_DEPTH = 12
-_MAX_WORK = 12 * MAX_KERNEL * MAX_KERNEL  # multiplications, so that no text takes long
-_MAX_BITS = 4096
+# Spaces, then a number, a word or a sign. The point in `2./x` belongs to the sign.
+_TOKEN = re.compile(rf"(\s*+)({UNSIGNED}(?:(?<!\.)|(?![*/^']))|[0-9]+|\.?[A-Za-z_]\w*+|\*\*|\.?[*/^']|\S)")
+# C's `k[3][3] =`, or OpenCV's `cols: 3`, before a flat list.
+_COLUMNS = re.compile(r"\]\[([1-9][0-9]?)\] ?=|^ *+cols: ?([1-9][0-9]?)$")
 
 
-class Token(NamedTuple):
-    text: str  # "\n" at the end of a line, and "" at the end of the text
-    spaced: bool
-    line: Line
-
-
-def looks_like_source(lines: list[Line]) -> bool:
-    return _first_statement(lines) is not None
-
-
-def read_source(lines: list[Line]) -> Matrix:
-    lines = lines[_first_statement(lines) :]
-    if (row := _wrapped_vector(lines)) is not None:
-        lines = [row]
-    return _Reader(lines).matrix()
-
-
-def _tidy(text: str) -> str:
-    return _NOISE.sub("", _SUM.sub(_TOTAL, " ".join(text.split())))
-
-
-def _target(text: str) -> str:
-    """The `name =` or the prompt that starts a statement."""
-    match = _TARGET.match(text)
-    return match[0] if match else ""
-
-
-def _first_statement(lines: list[Line]) -> int | None:
-    """The line on which a matrix in brackets starts. Imports, prompts and titles may come before it."""
+def first_statement(lines: list[Line]) -> int | None:
+    """The index of the line on which a matrix in brackets starts, after any imports, prompts and titles."""
     for at, line in enumerate(lines):
-        text = _tidy(line.text[:400])
-        text = text[len(_target(text)) :]
-        if _START.match(text):
-            # A factor may stand on the line above, and rows of numbers above are no title.
-            while at and re.fullmatch(
-                r"(?:\w+ ?= ?)?[-+*/.0-9()\s,;]*[0-9][-+*/.()\s,;]*", lines[at - 1].text[:99]
-            ):
-                if re.fullmatch(r"\w+ ?= ?[-+.0-9]+;?", lines[at - 1].text):
-                    break
+        if _START.match(_split_target(line.text[:400])[1]):
+            while at and _LEADS_IN.fullmatch(lines[at - 1].text[:99]):
                 at -= 1
             return at
     return None
+
+
+def read_source(lines: list[Line], start: int) -> Matrix:
+    for line in lines[:start]:
+        refuse_setting(line)
+    assigned = re.search(r"(\w+) ?=", _split_target(lines[start].text[:400])[0])
+    name = assigned[1] if assigned else None
+    body = [lines[start], *(line for line in lines[start + 1 :] if not _only_uses(line, name))]
+    row = _wrapped_vector(body)
+    matrix = Reader(_tokens([row] if row else body), name).matrix()
+    for line in lines[: start + 1]:
+        if matrix.shape[0] == 1 and (declared := _COLUMNS.search(line.text)):
+            numbers = [Number(value, matrix.exact) for value in matrix.rows[0]]
+            return reshaped(numbers, int(declared[1] or declared[2]))
+    return matrix
+
+
+def _only_uses(line: Line, name: str | None) -> bool:
+    use = _USE.match(line.text)
+    return use is not None and (name is None or use[1] != name)
+
+
+def _tidy(text: str) -> str:
+    return _STORAGE.sub("", _SUM.sub(TOTAL, " ".join(text.split())))
+
+
+def _split_target(text: str) -> tuple[str, str]:
+    """The `name =` or the prompt that starts a statement, and the rest."""
+    text = _tidy(text)
+    target = _TARGET.match(text)
+    assert target
+    return target[0], text[target.end() :]
 
 
 def _wrapped_vector(lines: list[Line]) -> Line | None:
@@ -91,7 +84,9 @@ def _wrapped_vector(lines: list[Line]) -> Line | None:
         return None
     counts = [len(line.text.strip("[]").split()) for line in lines]
     field = max(map(len, text.strip("[]").split())) + 1
-    if len(set(counts[:-1])) > 1 or not counts[0] * field <= 74 < (counts[0] + 1) * field:
+    if sum(counts) > MAX_KERNEL or len(set(counts[:-1])) > 1:
+        return None
+    if not counts[0] * field <= 74 < (counts[0] + 1) * field:
         return None
     if counts[-1] == counts[0]:
         raise lines[0].error(
@@ -104,271 +99,16 @@ def _wrapped_vector(lines: list[Line]) -> Line | None:
 def _tokens(lines: list[Line]) -> list[Token]:
     tokens: list[Token] = []
     for line in lines:
-        text = _tidy(line.text)
-        if not tokens:
-            text = text[len(_target(text)) :]
+        text = _tidy(line.text) if tokens else _split_target(line.text)[1]
         if re.search(r"[0-9],[0-9]++ [-+]?[0-9]++,[0-9]", text) and not re.search(r",[0-9]++,", text):
             raise line.error("the commas may be decimal marks or separators; use decimal points")
-        text = re.sub(r"\"([-+]?[0-9./e-]{1,40})\"", r"\1", text).removesuffix("\\")
         if re.match(r"\.\.\.,?$", text) or re.search(r"\.\.\.,? [-+0-9]", text):
             raise line.error(
-                "'...' stands for numbers that were left out; print the whole matrix, or save it"
+                "'...' stands for numbers that were left out; print them all, or save the matrix"
             )
+        text = re.sub(r'"([^"]{1,40})"', r"\1", text).removesuffix("\\")  # JSON has fractions in quotes
         text, continued, _ = text.partition("...")
         tokens += [Token(word, bool(space), line) for space, word in _TOKEN.findall(" " + text)]
         if not continued:
             tokens.append(Token("\n", True, line))
     return [*tokens, Token("", True, lines[-1])]
-
-
-class _Reader:
-    def __init__(self, lines: list[Line]) -> None:
-        name = re.search(r"(\w+) ?=", _target(_tidy(lines[0].text[:400])))
-        self.name = name[1] if name else None
-        self.tokens = _tokens(lines)
-        self.at = 0
-        self.work = 0
-        self.result: Matrix | None = None
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.at]
-
-    def take(self, *texts: str) -> bool:
-        found = self.next.text in texts
-        self.at += found
-        return found
-
-    def skip(self, *texts: str) -> None:
-        while self.take(*texts):
-            pass
-
-    def expect(self, text: str) -> None:
-        self.skip("\n")
-        if not self.take(text):
-            raise self.unexpected(f"write {text!r} there")
-
-    def unexpected(self, fix: str) -> DesignError:
-        if self.next.text.strip():
-            return self.next.line.error(f"{brief(self.next.text)} is not expected here; {fix}")
-        return self.next.line.error(f"the matrix ends too soon; {fix}")
-
-    def matrix(self) -> Matrix:
-        """The whole text: a matrix or a bracket for each row, then statements that rescale it."""
-        rows = [(self.next.line, self.product(0, False))]
-        self.skip("\n", ";", ",")
-        while self.next.text in _CLOSER:
-            rows.append((self.next.line, self.product(0, False)))
-            self.skip("\n", ";", ",")
-        self.result = self.stack(rows)
-        while self.next.text:
-            if self.name and self.take(self.name):
-                if self.take(*_TIMES, *_OVER):  # `k /= 16` is `k = k / 16`
-                    operator = self.tokens[self.at - 1].text
-                    self.expect("=")
-                    self.result = _as_matrix(self.combine(self.result, operator, self.product(0, False)))
-                elif self.take("="):
-                    if self.next.text in _CLOSER:
-                        raise self.unexpected("give one matrix")
-                    self.result = _as_matrix(self.product(0, False))
-            elif self.take(*_OVER):
-                self.result = _as_matrix(self.combine(self.result, "/", self.signed(0, False)))
-            elif not self.take("\n", ";", ">", "."):
-                raise self.unexpected("give one matrix, with at most a factor or a divisor")
-        return self.result
-
-    def product(self, depth: int, flat: bool) -> Value:
-        """`flat` is true where a line break does not end a row."""
-        value = self.signed(depth, flat)
-        while True:
-            operator = self.next.text
-            if self.take(*_TIMES, *_OVER):
-                self.skip("\n")
-            elif depth == 0 and isinstance(value, Number) and self.before_bracket():
-                operator = "*"  # papers write the factor with no sign
-            else:
-                return value
-            value = self.combine(value, operator, self.signed(depth, flat))
-
-    def before_bracket(self) -> bool:
-        if self.next.text == "\n" and self.tokens[self.at + 1].text in _CLOSER:
-            self.at += 1
-        return self.next.text in _CLOSER
-
-    def signed(self, depth: int, flat: bool) -> Value:
-        negative = self.next.text == "-"
-        self.take("-", "+")
-        value = self.atom(depth, flat)
-        while True:
-            if self.take("'", ".'", ".T"):
-                value = self.transposed(value)
-            elif self.take(".reshape"):
-                value = self.reshape(value, self.sizes(depth))
-            elif self.take(*_POWER):
-                value = self.power(value, self.signed(self.deeper(depth), flat))
-            else:
-                return self.combine(value, "*", Number(Fraction(-1))) if negative else value
-
-    def deeper(self, depth: int) -> int:
-        if depth >= _MAX_DEPTH:
-            raise self.next.line.error("the brackets are nested too deeply; give a list of rows")
-        return depth + 1
-
-    def atom(self, depth: int, flat: bool) -> Value:
-        token = self.next
-        if re.match(r"\.?[0-9]", token.text):
-            self.at += 1
-            with token.line.blamed():
-                return read_number(token.text)
-        if token.text in _CLOSER:
-            return self.group(self.deeper(depth), flat)
-        if re.fullmatch(_WRAPPERS, token.text) and self.tokens[self.at + 1].text == "(":
-            self.at += 1
-            return self.group(self.deeper(depth), flat or token.text in ("array", "asarray", "tensor"))
-        if self.take("ones"):
-            sizes = self.sizes(depth)
-            if len(sizes) == 1 and re.search(r"\.ones", token.line.text):
-                sizes = [1, *sizes]  # NumPy's is a vector, where MATLAB's is square
-            check_shape(sizes[0], sizes[-1])
-            self.spend(sizes[0] * sizes[-1])
-            return Matrix(((Fraction(1),) * sizes[-1],) * sizes[0])
-        if self.take("outer", "Fraction"):
-            self.expect("(")
-            left = self.product(self.deeper(depth), True)
-            self.expect(",")
-            right = self.product(self.deeper(depth), True)
-            self.expect(")")
-            if token.text == "Fraction":
-                return self.combine(left, "/", right)
-            return self.combine(self.transposed(left), "*", right)
-        if self.result and self.name and self.take(self.name):
-            return self.result
-        if self.result and self.take(_TOTAL):
-            self.spend(self.result.shape[0] * self.result.shape[1])
-            total = Fraction(0)
-            for value in (value for row in self.result.rows for value in row):
-                total = self.bounded(total + value)
-            return Number(total, self.result.exact)
-        raise self.unexpected("use finite numbers only, as code is not run")
-
-    def group(self, depth: int, flat: bool) -> Value:
-        opener = self.next
-        closer = _CLOSER[opener.text]
-        self.at += 1
-        rows: list[tuple[Line, list[Value]]] = []
-        new_row = True
-        listed = True  # one entry and a comma on each line, as indented JSON has
-        while not self.take(closer):
-            if self.take(";"):
-                new_row, listed = True, False
-            elif self.take("\n"):
-                new_row = new_row or not flat
-                ends = self.tokens[self.at - 2].text in (",", opener.text) or self.next.text == closer
-                listed = listed and ends
-            else:
-                if not self.next.text:
-                    raise opener.line.error(f"{opener.text!r} is never closed; add {closer!r}")
-                if new_row:
-                    rows.append((self.next.line, []))
-                    new_row = False
-                # Within a list of rows, only brackets end a row.
-                rows[-1][1].append(self.product(depth, flat or opener.text != "("))
-                self.end_entry(closer)
-        items = [(line, item) for line, row in rows for item in row]
-        if any(isinstance(item, Matrix) for _, item in items):
-            return self.stack(items)
-        if len(items) == 1 and opener.text == "(":
-            return items[0][1]
-        if items and listed and len(items) == len(rows):
-            rows = [(items[0][0], [item for _, item in items])]
-        return rectangle([(line, [item for item in row if isinstance(item, Number)]) for line, row in rows])
-
-    def end_entry(self, closer: str) -> None:
-        token = self.next
-        if token.text in ("-", "+") and (not token.spaced or self.tokens[self.at + 1].spaced):
-            raise token.line.error(
-                f"{token.text!r} may be a sign or a sum; write the sign against its number, after a space"
-            )
-        if not (self.take(",") or token.spaced or token.text in (";", closer, "[")):
-            raise self.unexpected("separate the numbers with spaces or commas")
-
-    def stack(self, items: list[tuple[Line, Value]]) -> Matrix:
-        if len(items) == 1:
-            return _as_matrix(items[0][1])
-        rows = []
-        for line, item in items:
-            if not isinstance(item, Matrix) or item.shape[0] != 1:
-                raise line.error("this is not a list of rows; give one matrix of two dimensions")
-            rows.append((line, [Number(value, item.exact) for value in item.rows[0]]))
-        return rectangle(rows)
-
-    def sizes(self, depth: int) -> list[int]:
-        line = self.next.line
-        if self.next.text != "(":
-            raise self.unexpected("write the size in parentheses")
-        sizes = [size for row in _as_matrix(self.group(self.deeper(depth), True)).rows for size in row]
-        if len(sizes) > 2 or any(size.denominator != 1 or size < 1 for size in sizes):
-            raise line.error("the size is not one or two positive integers; correct it")
-        return [int(size) for size in sizes]
-
-    def reshape(self, value: Value, sizes: list[int]) -> Matrix:
-        matrix = _as_matrix(value)
-        numbers = [Number(entry, matrix.exact) for row in matrix.rows for entry in row]
-        self.spend(len(numbers))
-        if len(sizes) != 2 or len(numbers) != sizes[0] * sizes[1]:
-            raise self.next.line.error(f"{len(numbers)} numbers do not fill that shape; correct it")
-        return reshaped(numbers, sizes[1])
-
-    def transposed(self, value: Value) -> Matrix:
-        matrix = _as_matrix(value)
-        self.spend(matrix.shape[0] * matrix.shape[1])
-        return Matrix(tuple(zip(*matrix.rows, strict=True)), matrix.exact)
-
-    def power(self, base: Value, exponent: Value) -> Number:
-        if (
-            isinstance(base, Number)
-            and isinstance(exponent, Number)
-            and exponent.value.denominator == 1
-            and abs(exponent.value) <= MAX_INTEGER_BITS
-            and base.value != 0
-        ):
-            self.spend(abs(int(exponent.value)))
-            return Number(self.bounded(base.value ** int(exponent.value)), base.exact)
-        raise self.next.line.error(f"only whole powers of a number, up to {MAX_INTEGER_BITS}, are read")
-
-    def combine(self, left: Value, operator: str, right: Value) -> Value:
-        line = self.tokens[self.at - 1].line
-        if operator in _OVER:
-            if not isinstance(right, Number):
-                raise line.error("the divisor is a matrix; divide by a number")
-            with line.blamed():
-                right = inverse(right)
-        if isinstance(left, Number):
-            left, right = right, left
-        if isinstance(right, Matrix):
-            assert isinstance(left, Matrix)
-            if left.shape[1] != 1 or right.shape[0] != 1:
-                raise line.error("only a column times a row is read as a product; write out the result")
-            rows = tuple(tuple(row[0] * value for value in right.rows[0]) for row in left.rows)
-            result = Matrix(rows, left.exact and right.exact)
-        else:
-            result = scaled(_as_matrix(left), right)
-        self.spend(result.shape[0] * result.shape[1])
-        for row in result.rows:
-            for value in row:
-                self.bounded(value)
-        return Number(result.rows[0][0], result.exact) if isinstance(left, Number) else result
-
-    def spend(self, work: int) -> None:
-        self.work += work
-        if self.work > _MAX_WORK:
-            raise self.next.line.error("there is too much arithmetic; write out the result")
-
-    def bounded(self, value: Fraction) -> Fraction:
-        if max(value.numerator.bit_length(), value.denominator.bit_length()) > _MAX_BITS:
-            raise self.next.line.error(f"a number grows far past the limit of {MAX_INTEGER_BITS} bits")
-        return value
-
-
-def _as_matrix(value: Value) -> Matrix:
-    return value if isinstance(value, Matrix) else Matrix(((value.value,),), value.exact)
