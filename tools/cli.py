@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import traceback
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
@@ -124,7 +125,10 @@ def _explain(error: Exception, command: str) -> tuple[int, str]:
     if isinstance(error, MemoryError):
         return FAILED, "there is not enough memory; use a smaller image or design"
     if isinstance(error, ModuleNotFoundError):
-        return FAILED, f"the Python module {error.name} is missing; liteconv doctor says how to install it"
+        from .commands.doctor import how_to_install
+
+        package = str(error.name).partition(".")[0].replace("_", "-")
+        return FAILED, f"the Python package {package} is missing; {how_to_install(package)}"
     return FAILED, f"LiteConv has a fault ({type(error).__name__}: {error}); LITECONV_DEBUG=1 shows where"
 
 
@@ -137,6 +141,7 @@ def main() -> NoReturn:
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _interrupt)
+    warnings.simplefilter("ignore", SyntaxWarning)  # about LiteX's source, from Python 3.12 on
     with suppress(AttributeError):  # a terminal that is not UTF-8 is no reason to fail
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     sys.exit(execute(sys.argv[1:]))

@@ -42,7 +42,8 @@ _COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})#|(?<![0-9\]) ])//|// ?(?![0-9 ]
 _BLOCK_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|^%\{$.*?(?:^%\}|\Z)", re.DOTALL | re.MULTILINE)
 _COMMENT_LINE = re.compile(rf"^[ \t]*+(?:(?!{SPREADSHEET_ERROR})#|%|//|```|---++$).*", re.MULTILINE)
 _SETTING = re.compile(
-    r"\s*+(scal(?:e|ing)(?: factor)?|factor|divisor|gain|offset|bias|shift|norm\w*+)[\s:=,;]++[-+0-9./,;\s]++",
+    r"\s*+(scal(?:e|ing)(?: factor)?|factor|divisor|gain|offset|bias|shift|norm\w*+)"
+    r"[\s:=,;]++[-+.0-9][-+0-9./,;\s]*+",
     re.IGNORECASE,
 )
 _MAX_WORDS = 14 * MAX_KERNEL * MAX_KERNEL  # numbers, names and signs

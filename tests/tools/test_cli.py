@@ -67,6 +67,12 @@ def test_bad_usage_is_one_line_and_status_2(tmp_path, monkeypatch, arguments, ca
         (ToolError("verilator failed"), 1, "error: verilator failed\n"),
         (OSError(28, "No space left", "a.png"), 1, "error: a.png: No space left\n"),
         (KeyError("x"), 1, "error: LiteConv has a fault (KeyError: 'x'); LITECONV_DEBUG=1 shows where\n"),
+        (
+            ModuleNotFoundError(name="litex_boards.targets"),
+            1,
+            "error: the Python package litex-boards is missing; "
+            'in LiteConv\'s source folder, run: pip install ".[boards]"\n',
+        ),
         (KeyboardInterrupt(), cli.INTERRUPTED, ""),
     ],
 )

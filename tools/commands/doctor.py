@@ -52,7 +52,7 @@ _PACKAGES = {
 def command() -> None:
     """Check the tools that LiteConv uses, and say how to get those that are missing."""
     checks = {name: _program(name, use) for name, use in _PROGRAMS.items()}
-    checks |= {name: _package(name, *details) for name, details in _PACKAGES.items()}
+    checks |= {name: _package(name, use) for name, (use, _) in _PACKAGES.items()}
     checks["cache"] = _cache()
     for check in checks.values():
         check["required"] = check["for"] in (_CORE, _SOC)
@@ -98,12 +98,17 @@ def _program(name: str, use: str) -> dict[str, Any]:
     return _check(use, version=version, path=path)
 
 
-def _package(name: str, use: str, extra: str | None) -> dict[str, Any]:
+def _package(name: str, use: str) -> dict[str, Any]:
     try:
         return _check(use, version=metadata.version(name))
     except metadata.PackageNotFoundError:
-        target = f'".[{extra}]"' if extra else "."
-        return _check(use, fix=f"in LiteConv's source folder, run: pip install {target}")
+        return _check(use, fix=how_to_install(name))
+
+
+def how_to_install(package: str) -> str:
+    extra = _PACKAGES[package][1] if package in _PACKAGES else None
+    target = f'".[{extra}]"' if extra else "."
+    return f"in LiteConv's source folder, run: pip install {target}"
 
 
 def _cache() -> dict[str, Any]:

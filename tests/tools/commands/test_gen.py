@@ -20,7 +20,7 @@ accelerators:
   edges:
     max-width: 16
     chain:
-      - {kernel: "1 1", scale: unit, border: replicate}
+      - {kernel: "1 1", scale: unit, border: replicate, arch: bitplane}
       - {kernels: [-1 1, 1 -2], combine: abs-sum}
 """
 
