@@ -111,6 +111,16 @@ class Geometry:
         """Clocks after the last flushed line and its gap until the next frame may start, at most."""
         return self.front_latency + body_latency
 
+    def blank_lines(self, body_latency: int) -> int:
+        """The fewest idle lines between frames that do for every width. Narrow frames need the most."""
+        narrowest = (self.size or self.window.min_size)[0]
+        counts = []
+        for width in range(narrowest, min(narrowest + self.lanes, self.max_width + 1)):
+            line = -(-width // self.lanes) + self.gap
+            to_spare = line - self.wait_beats - self.padded_beats(width)
+            counts.append(-(-(self.drain_clocks(body_latency) - to_spare) // line))
+        return self.flush_rows + max(counts)
+
     def interface(
         self,
         sink: BeatFormat,
@@ -119,7 +129,6 @@ class Geometry:
         coefficients: CoefficientPort | None = None,
     ) -> Interface:
         across, down = self.window.horizontal, self.window.vertical
-        shortest_line = sink.beats((self.size or self.window.min_size)[0]) + self.gap
         return Interface(
             sink,
             source,
@@ -129,7 +138,7 @@ class Geometry:
             max_width=self.max_width,
             growth=(across.growth, down.growth),
             reach=(*_reach(across), *_reach(down)),
-            blanking=(self.gap, self.flush_rows + -(-self.drain_clocks(body_latency) // shortest_line)),
+            blanking=(self.gap, self.blank_lines(body_latency)),
             coefficients=coefficients,
         )
 

@@ -35,9 +35,10 @@ def test_the_stated_blanking_is_enough_and_is_needed(border, shape, lanes, arch,
         return len(trace.busy_clocks)
 
     across, down, narrowest = blanking["horizontal"], blanking["vertical"], plan.interface.min_size[0]
-    assert busy_clocks(narrowest, across, down) == busy_clocks(31, across, down) == 0
+    narrow = range(narrowest, narrowest + lanes)
+    assert not any(busy_clocks(width, across, down) for width in (*narrow, 31))
     assert busy_clocks(31, across - 1, down + 1) > 0
-    assert busy_clocks(narrowest, across, down - 1) > 0
+    assert any(busy_clocks(width, across, down - 1) for width in narrow)
 
 
 @pytest.mark.parametrize(("kernel", "lanes"), [("gaussian:5", 1), ("1 2 3 4; 5 6 7 8", 2), ("3", 1)])
