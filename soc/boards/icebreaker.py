@@ -15,12 +15,10 @@ from litex_boards.platforms.icebreaker import Platform
 from migen import ClockDomain, If, Signal
 from migen.genlib.resetsync import AsyncResetSynchronizer
 
-from ...cores.errors import DesignError
 from .common import core_options
 from .target import Target
 
 _CRYSTAL_HZ = 12_000_000
-_PLL_LEAST_HZ = 16_000_000
 _RAM_BYTES = 128 * 1024
 _STACK_BYTES = 8 * 1024
 
@@ -34,8 +32,6 @@ class Clocks(LiteXModule):
         locked = Signal(reset=1)
         if clock_hz == _CRYSTAL_HZ:
             self.comb += self.cd_sys.clk.eq(crystal)
-        elif clock_hz < _PLL_LEAST_HZ:
-            raise DesignError("the iCE40's PLL gives nothing between 12 and 16 MHz; change --sys-clk")
         else:
             self.pll = iCE40PLL(primitive="SB_PLL40_PAD")
             self.pll.register_clkin(crystal, _CRYSTAL_HZ)

@@ -22,7 +22,7 @@ class Board:
     devices: tuple[str, ...]
     revisions: tuple[str, ...]
     clock_mhz: float
-    clock_range: tuple[float, float]
+    clock_range: tuple[float, float]  # besides `clock_mhz`
     loader: str  # openFPGALoader's name for the board
     cable: str | None = None  # the usual JTAG adapter, where the board has none of its own
     ethernet: bool = False
@@ -56,7 +56,7 @@ BOARDS = {
         devices=("UP5K",),
         revisions=("1.0",),
         clock_mhz=12,
-        clock_range=(12, 100),
+        clock_range=(16, 100),  # the PLL's
         loader="ice40_generic",
         flash_offset=0x40000,
     ),
@@ -70,6 +70,7 @@ _ALIASES = {
 }
 _DEFAULT_IP = "192.168.1.50"
 _DEFAULT_BAUD = 115200
+_CLOCKS_PER_BIT = 48  # the bridge has no buffer, so a byte must outlast the longest wait for the bus
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,9 @@ class Target:
         facts = BOARDS[name]
         clock = facts.clock_mhz if sys_clk is None else sys_clk
         low, high = facts.clock_range
-        if not low <= clock <= high:
-            raise DesignError(f"--sys-clk cannot be {clock:g} on the {name}; use {low} to {high}, in MHz")
+        if not low <= clock <= high and clock != facts.clock_mhz:
+            allowed = f"{facts.clock_mhz}, or " * (facts.clock_mhz < low) + f"{low} to {high}"
+            raise DesignError(f"--sys-clk cannot be {clock:g} on the {name}; use {allowed}, in MHz")
         if facts.ethernet and baud is not None:
             raise DesignError(f"the {name} is reached over Ethernet, not a serial port; remove --baud")
         if not facts.ethernet and ip is not None:
@@ -109,9 +111,8 @@ class Target:
         if facts.ethernet:
             ip = _address(_DEFAULT_IP if ip is None else ip)
         else:
-            baud = whole(
-                "--baud", _DEFAULT_BAUD if baud is None else baud, 300, min(int(clock * 1e6) // 12, 3000000)
-            )
+            fastest = int(clock * 1e6) // _CLOCKS_PER_BIT
+            baud = whole("--baud", _DEFAULT_BAUD if baud is None else baud, 300, fastest)
         revision = choice("--revision", facts.revisions[0] if revision is None else revision, facts.revisions)
         return cls(name, _device(facts, device), revision, clock, ip, baud)
 

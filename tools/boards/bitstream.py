@@ -21,6 +21,9 @@ from ..progress import note, step
 from ..synthesis.nextpnr import Clock, Placement, Usage, place_and_route, read_placement
 
 _TOP = "top"
+# The eight cells of an iCE40 tile share a clock enable, so many rare enables make a full chip hard to place.
+_SYNTH = {"ecp5": "synth_ecp5", "ice40": "synth_ice40 -dsp -noabc9 -dffe_min_ce_use 6"}
+_EASY_HZ = 12e6
 _SEEDS = 4
 _WORTH_RETRYING = 0.88  # another placement seldom gains more than this leaves to gain
 
@@ -67,7 +70,7 @@ def make_bitstream(soc: Any, *, seed: int = 1) -> Bitstream:
     script = (
         f"read_verilog -defer {' '.join(verilog)}; "
         'attrmap -tocase keep -imap keep="true" keep=1; '
-        f"{'synth_ecp5' if family == 'ecp5' else 'synth_ice40 -dsp'} -top {_TOP} -json {_TOP}.json"
+        f"{_SYNTH[family]} -top {_TOP} -json {_TOP}.json"
     )
 
     def synthesise(folder: Path) -> None:
@@ -112,6 +115,9 @@ def _nextpnr_arguments(soc: Any, family: str) -> list[str]:
     device = re.sub(r"--(pre-pack|seed) \S+|--timing-allow-fail", "", soc.platform.toolchain.pnr_opts)
     files = ["--lpf", f"{_TOP}.lpf", "--textcfg"] if family == "ecp5" else ["--pcf", f"{_TOP}.pcf", "--asc"]
     clock = ["--freq", str(soc.sys_clk_freq / 1e6)]
+    if family == "ice40":
+        # A full UP5K is short of wires, and at its crystal's rate it is not short of time.
+        clock += ["--router", "router2", *["--no-tmdriv"] * (soc.sys_clk_freq <= _EASY_HZ)]
     return [*shlex.split(device), *clock, "--json", f"{_TOP}.json", *files, "routed.txt"]
 
 

@@ -101,10 +101,8 @@ def _room_advice(target: Target, short: list[str]) -> str:
 
 
 def _timing_advice(target: Target, error: TimingMissed) -> str:
-    clock, least = error.clock, target.board.clock_range[0]
-    slower = int(clock.fmax_mhz * 0.97)
-    if target.board.family == "ice40" and slower < 16:  # below the PLL's range, there is only the crystal
-        slower = min(slower, 12)
-    if abs(clock.target_mhz / target.clock_mhz - 1) < 0.02 and slower >= least:
+    clock, board = error.clock, target.board
+    slower = int(clock.fmax_mhz * 0.97) if clock.fmax_mhz * 0.97 >= board.clock_range[0] else board.clock_mhz
+    if abs(clock.target_mhz / target.clock_mhz - 1) < 0.02 and slower < clock.fmax_mhz:
         return f"use --sys-clk {slower}"
     return "try another --seed, or a smaller design"

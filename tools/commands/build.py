@@ -48,11 +48,13 @@ def command(
     target = Target.choose(board, device=device, revision=revision, sys_clk=sys_clk, ip=ip, baud=baud)
     whole("--seed", seed, 0, 1 << 30)
     check_writable(out, folder=True)
-    plans = design.with_defaults(family=target.board.family).plans()
 
     from ..boards.build import build_board
     from ..boards.load import server_command
+    from ..soc.firmware import check_sources
 
+    check_sources(firmware or ())
+    plans = design.with_defaults(family=target.board.family).plans()
     built = build_board(target, plans, out, sources=firmware or (), seed=seed, inputs=design.files())
     bitstream = built.bitstream
     facts = {
