@@ -93,9 +93,9 @@ def _without_titles(rows: list[Row]) -> list[Row]:
     data = [row for row in rows if row.numbers and row.numbers == sum(map(bool, row.cells))]
     data = data or [row for row in rows if row.numbers > 1 and row.numbers == sum(map(bool, row.cells)) - 1]
     if not data:
-        first = next((row for row in rows if row.numbers), rows[0])
-        word = next((cell for cell in first.cells if cell and not is_numeric(cell)), first.line.text)
-        raise first.line.error(f"{brief(word)} is not a number; give rows of numbers, such as 1 2; 3 4")
+        bad = next((row for row in rows if row.numbers), rows[0])
+        word = next((cell for cell in bad.cells if cell and not is_numeric(cell)), bad.line.text)
+        raise bad.line.error(f"{brief(word)} is not a number; give rows of numbers, such as 1 2; 3 4")
     width = data[-1].numbers
 
     def is_title(row: Row) -> bool:

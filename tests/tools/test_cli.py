@@ -43,6 +43,7 @@ def test_version():
         (["gen", "-o"], "requires an argument"),
         (["run", "-o", "a.png", "-k", "1"], "IMAGE"),
         (["gen", "-o", "out"], "nothing to build"),
+        (["gen", "-o", "out", "-k", "1", "-k", "2"], "--kernel is given twice"),
         (["gen", "-o", "out", "-k", "1", "--channels", "two"], "--channels cannot be 'two'"),
         (["gen", "-o", "out", "-k", "1", "--anchor", "1"], "ROW,COLUMN"),
         (["gen", "-o", "out", "-k", "1", "--max-width", "9" * 5000], "limit"),

@@ -91,7 +91,7 @@ def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
 def _design_parameter(option: Option) -> inspect.Parameter:
     flags = [*filter(None, [option.short]), option.flag]
     declared = typer.Option(*flags, metavar=option.metavar, help=option.help, rich_help_panel=option.section)
-    kind: Any = list[str] | None if option.repeats else str | None if option.metavar else bool
+    kind: Any = list[str] | None if option.metavar else bool
     return _parameter(f"design_{option.name}", Annotated[kind, declared], None if option.metavar else False)
 
 

@@ -25,14 +25,19 @@ class Design:
 
     @classmethod
     def from_flags(cls, texts: Mapping[str, Any]) -> "Design":
-        """Read flags as the parser leaves them: text, lists of text, or booleans."""
-        flags = {}
-        for name, text in texts.items():
+        """Read flags as the parser leaves them: booleans, and the text of each use of the others."""
+        flags: dict[str, Any] = {}
+        for name, given in texts.items():
             option = OPTIONS[name]
-            if isinstance(text, str):
-                flags[name] = option.read(option.flag, text)
-            elif text:
-                flags[name] = list(text) if option.repeats else text
+            if given is True:
+                flags[name] = True
+            elif given:
+                # A later flag overrides an earlier one, but a kernel is never dropped in silence.
+                if len(given) > 1 and not option.repeats and (name in KINDS or name == "config"):
+                    raise DesignError(
+                        f"{option.flag} is given twice; use --kernels for a bank, or a design file for more"
+                    )
+                flags[name] = list(given) if option.repeats else option.read(option.flag, given[-1])
         return cls(flags, {})
 
     def with_defaults(self, **options: Any) -> "Design":

@@ -51,10 +51,10 @@ def _check_size(text: str, path: Path) -> None:
     opened: list[list[Any]] = [[None, 0, 0]]  # the anchor, the count at the start, and the depth below
     count = 0
     for event in yaml.parse(text, _LOADER):
-        place = f"{path}, line {event.start_mark.line + 1}"
+        place = f"{path}, line {event.start_mark.line + 1 if event.start_mark else 1}"
         depth = 0
-        if getattr(event, "tag", None) not in (None, "tag:yaml.org,2002:str"):
-            raise DesignError(f"{place}: tags such as {brief(event.tag)} are not read; give a plain value")
+        if (tag := getattr(event, "tag", None)) not in (None, "tag:yaml.org,2002:str"):
+            raise DesignError(f"{place}: tags such as {brief(tag)} are not read; give a plain value")
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append([event.anchor, count, 0])
             count += 1
@@ -151,6 +151,7 @@ class _Reader:
             if node.tag.endswith(":null") or not node.value.strip():
                 raise self.error(node, f"{key} has no value; give one, or remove it")
             return str(node.value)
+        assert isinstance(node, yaml.SequenceNode)
         parts = [self.text(item, key) for item in node.value]
         are_rows = not node.flow_style and all(" " in part and "[" not in part for part in parts)
         return f"[{('; ' if are_rows else ', ').join(parts)}]"

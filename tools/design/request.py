@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 import pickle
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,6 +18,8 @@ from .options import KINDS, OPTIONS
 
 if TYPE_CHECKING:
     from ...cores import Plan
+
+_MATRICES = ("kernel", "transform", "row_transform")  # the options that may name a file
 
 # How the options of a whole chain reach its stages. The rest say how to build it.
 _FIRST_STAGE = ("input", "channels")
@@ -95,8 +98,10 @@ class Request:
 
     def files(self) -> list[Path]:
         """The files that it reads."""
-        texts = [self.options.get(name) for name in ("kernel", "transform", "row_transform")]
-        paths = [self.folder / text for text in [*texts, *self.options.get("kernels", ())] if _short(text)]
+        texts = [self.options[name] for name in _MATRICES if name in self.options]
+        paths = [
+            self.folder / os.path.expanduser(text) for text in [*texts, *self.options.get("kernels", ())]
+        ]
         return paths + [path for stage in self.options.get("chain", ()) for path in stage.files()]
 
     def what(self) -> tuple[Any, dict[str, Any]]:
@@ -109,7 +114,7 @@ class Request:
                 for name, value in self.options.items()
                 if self.takes(name) and name not in implied
             }
-            for name in ("kernel", "transform", "row_transform"):
+            for name in _MATRICES:
                 if name in options:
                     options[name] = self._matrix(options[name])
             subject = options.pop(self.kind)
@@ -176,10 +181,6 @@ class Request:
         if any(own):
             options["stages"] = own
         return cores.Chain(parts)
-
-
-def _short(text: Any) -> bool:
-    return isinstance(text, str) and len(text) < 1024
 
 
 def _pop(options: dict[str, Any], names: Any) -> dict[str, Any]:

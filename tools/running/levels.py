@@ -78,7 +78,8 @@ def _load(design: Design, unit: Any, folder: Path) -> None:
     flags = {name: value for name, value in design.flags.items() if name != "name"}
     if unit.plan.interface.coefficients and set(flags) in ({"kernel"}, {"transform"}):
         unit.load(find_matrix(*flags.values()))
-    elif design.plan()[1].to_dict() != unit.plan.to_dict():
-        raise DesignError(
-            f"{folder} was built for another design; drop the design options, or build it again"
-        )
+        return
+    plan = design.plan()[1]
+    if plan.digest != unit.plan.digest:
+        raise DesignError(f"{folder} was built with other design options; give the same ones, or none")
+    unit.plan = plan  # the same hardware, perhaps with other coefficients, which go in before the first image

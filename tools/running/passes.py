@@ -1,6 +1,7 @@
 """One image through one accelerator: the model, the hardware, their comparison, and the file."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,9 +33,7 @@ def pass_through(job: Job, picture: Picture, accelerator: Accelerator) -> dict[s
     """Write the result, if the hardware's equals the model's, and return the facts of the run."""
     plan = accelerator.plan
     height, width = picture.samples.shape[:2]
-    planes = [picture.samples]
-    if plan.interface.sink.channels == 1 < picture.channels:
-        planes = [picture.samples[..., channel] for channel in range(picture.channels)]
+    planes = _planes(picture, plan)
     try:
         plan.interface.check_size(width, height, tiled=accelerator.tiles)
         with step("Computing the exact model"):
@@ -67,6 +66,15 @@ def pass_through(job: Job, picture: Picture, accelerator: Accelerator) -> dict[s
         "pixels": width * height,
         "cycles": cycles,
     }
+
+
+def _planes(picture: Picture, plan: Plan) -> list[Array]:
+    """The whole image; or its channels one by one, for a plan that takes grey images."""
+    if picture.channels > 1:
+        with suppress(DesignError):
+            plan.prepare(np.zeros(picture.samples.shape[:2], np.uint8))
+            return [picture.samples[..., channel] for channel in range(picture.channels)]
+    return [picture.samples]
 
 
 def _compare(result: Array, model: Array, job: Job) -> None:

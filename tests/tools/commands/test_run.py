@@ -152,9 +152,9 @@ def test_a_multiplier_block_takes_colours_one_at_a_time(rng):
 
 
 def test_a_short_convolution(grey):
-    np.save("row.npy", grey[:1, :3])
+    np.save("row.npy", np.dstack([grey[:1, :3]] * 3))
     model("row.npy", "-o", "out.npy", "--short-conv", 3, "-k", "1 -2 5")
-    assert np.load("out.npy").ravel().tolist() == np.convolve(grey[0, :3], [1, -2, 5]).tolist()
+    assert np.load("out.npy")[0, :, 2].tolist() == np.convolve(grey[0, :3], [1, -2, 5]).tolist()
 
 
 def test_a_bank(grey):

@@ -75,6 +75,8 @@ def write_image(path: Path, samples: Array, alpha: Array | None = None) -> None:
             _write_tiff(file, array, alpha is not None)
         else:
             _write_picture(file, array, _PICTURES[suffix].name)
+    if suffix == ".png" and alpha is None and array.shape[2:] in ((2,), (4,)):
+        note(f"note: viewers will show the last channel of {path} as transparency")
     if suffix in (".jpg", ".jpeg"):
         note(f"note: JPEG is lossy, so {path} is not the exact result; .png keeps every bit")
 
