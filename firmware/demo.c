@@ -11,7 +11,11 @@
 
 #include <generated/liteconv_filters.h>
 
+#ifdef __serv__ /* about a hundred times slower */
+#define DEFAULT_SIZE 16
+#else
 #define DEFAULT_SIZE 128
+#endif
 
 static void start_timer(void)
 {

@@ -33,21 +33,30 @@ __attribute__((noinline)) static void empty_data_cache(void)
 	__asm__ volatile("" ::: "memory");
 }
 
+#if LITECONV_L2_LINE
+#define L2_TWINS (MAIN_RAM_BASE + MAIN_RAM_SIZE - CONFIG_L2_SIZE)
+
+/* The L2 is write-back and direct-mapped, and has no flush: a line leaves when its twin is read. */
+static void read_twins(uintptr_t twins, uintptr_t address, uintptr_t bytes)
+{
+	uintptr_t end = address + (bytes < CONFIG_L2_SIZE ? bytes : CONFIG_L2_SIZE);
+	for (uintptr_t line = address & -LITECONV_L2_LINE; line < end; line += LITECONV_L2_LINE)
+		(void)*(volatile uint32_t *)(twins + line % CONFIG_L2_SIZE);
+	empty_data_cache();
+}
+#endif
+
 /* Leave no copy of these bytes in any cache. */
 static void evict(uintptr_t address, uintptr_t bytes)
 {
 	empty_data_cache();
 #if LITECONV_L2_LINE
-	/* The L2 is write-back and direct-mapped, and has no flush: a line leaves when its twin is read.
-	 * Twice the cache's size brings two different twins to every line, which clears all of it. */
-	if (address - MAIN_RAM_BASE < MAIN_RAM_SIZE) {
-		uintptr_t end = address + (bytes < 2 * CONFIG_L2_SIZE ? bytes : 2 * CONFIG_L2_SIZE);
-		if (end - MAIN_RAM_BASE > MAIN_RAM_SIZE)
-			end = MAIN_RAM_BASE + MAIN_RAM_SIZE;
-		for (uintptr_t line = address & -LITECONV_L2_LINE; line < end; line += LITECONV_L2_LINE)
-			(void)*(volatile uint32_t *)(line ^ CONFIG_L2_SIZE);
-		empty_data_cache();
-	}
+	if (address - MAIN_RAM_BASE >= MAIN_RAM_SIZE)
+		return;
+	/* Always the same twins, at the top of RAM, so that most reads hit. They cannot evict themselves. */
+	if (address >= L2_TWINS || bytes > L2_TWINS - address)
+		read_twins(L2_TWINS - CONFIG_L2_SIZE, address, bytes);
+	read_twins(L2_TWINS, address, bytes);
 #else
 	(void)address, (void)bytes;
 #endif

@@ -10,15 +10,10 @@ from .dma.regions import Region
 from .folder import Catalog
 from .peripheral import Peripheral
 
-# Banks that LiteX names only when it finalises a SoC.
-_LATE_NAMES = (
-    "csr_bridge",
-    "csr_bankarray",
-    "csr_interconnect",
-    "identifier_mem",
-    "main",
-    "builder",
-    "config",
+# Names that mean something to Migen or LiteX even before the SoC has them.
+_RESERVED = (
+    *("comb", "sync", "specials", "submodules", "clock_domains", "builder", "build_name", "main", "crg"),
+    *("csr_bridge", "csr_bankarray", "csr_interconnect", "identifier_mem", "sdram", "l2_cache", "dma_bus"),
 )
 
 
@@ -52,9 +47,11 @@ def add_accelerator(
 
 def _check_name(soc: Any, name: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII):
-        raise DesignError(f"the name {brief(name)} is not a C identifier; use letters, digits and _")
+        raise DesignError(
+            f"the name {brief(name)} cannot be used in C; use a letter, then letters, digits or _"
+        )
     # LiteX's C headers fold the case of names.
-    taken = {other.lower() for other in (*dir(soc), *soc.bus.regions, *_LATE_NAMES)}
+    taken = {other.lower() for other in (*dir(soc), *soc.bus.regions, *_RESERVED)}
     if name.lower() in taken:
         raise DesignError(f"the SoC already has something named {name}; give the accelerator another name")
 

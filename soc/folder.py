@@ -66,4 +66,5 @@ def write_folder(soc: Any, folder: Path) -> None:
     for name, text in headers.items():
         (generated / name).write_text(text)
     (folder / "csr.csv").write_text(export.get_csr_csv(soc.csr.regions, constants, regions))
-    getattr(soc, "liteconv_catalog", Catalog(soc)).write(folder, generated)
+    catalog = soc.liteconv_catalog if hasattr(soc, "liteconv_catalog") else Catalog(soc)
+    catalog.write(folder, generated)

@@ -144,13 +144,17 @@ class Peripheral(LiteXModule):
     ) -> Any:
         """Fill in `picture` from the registers. Returns whether its stride is bad."""
         pixels, too_long = Signal(16), Signal()
-        for signal in (picture.address, picture.stride, picture.line_bytes):
+        for signal in (picture.stride, picture.line_bytes):
             signal.reset_less = True
-        self.comb += [pixels.eq(width), picture.height.eq(height)]
+        self.comb += [
+            picture.take.eq(begin),
+            picture.address.eq(address.storage),
+            pixels.eq(width),
+            picture.height.eq(height),
+        ]
         self.sync += [
             If(
                 begin,
-                picture.address.eq(address.storage),
                 picture.stride.eq(stride.storage),
                 too_long.eq(stride.storage[STRIDE_BITS:] != 0),
             ),

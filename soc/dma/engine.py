@@ -101,7 +101,7 @@ class Engine(Module):
         allowed, outside, in_sdram = Signal(), Signal(), Signal()
         self.comb += allowed.eq(any_holds(regions, walker.byte_address))
         if sdram:
-            self.sync += in_sdram.eq(sdram.holds(picture.address))
+            self.sync += If(picture.take, in_sdram.eq(sdram.holds(picture.address)))
             self.comb += If(in_sdram, allowed.eq(sdram.holds(walker.byte_address)))
             regions = [*regions, sdram]
         self.sync += outside.eq(self.running & walker.source.valid & ~allowed)

@@ -19,10 +19,14 @@ def times(value: Any, constant: int) -> Any:
 
 
 class Picture:
-    """Where an image lies. It must hold still from two clocks before a job until its end."""
+    """Where an image lies.
+
+    `address` is read on `take`. The rest must then hold still from two clocks before the job until its end.
+    """
 
     def __init__(self, pixel_bytes: int, max_width: int) -> None:
         self.pixel_bytes = pixel_bytes
+        self.take = Signal()
         self.address = Signal(ADDRESS_BITS)
         self.stride = Signal(STRIDE_BITS)
         self.line_bytes = Signal(max=max_width * pixel_bytes + 1)
@@ -34,6 +38,7 @@ class _Runs(Module):
 
     def __init__(self) -> None:
         self.source = stream.Endpoint([("address", ADDRESS_BITS), ("final", 1)])
+        self.source.address.reset_less = True
 
 
 class _Lines(_Runs):
@@ -45,11 +50,15 @@ class _Lines(_Runs):
         self.length = picture.line_bytes
         lines = Signal(SIZE_BITS, reset_less=True)
         self.comb += [source.valid.eq(lines != 0), source.final.eq(lines == 1), source.last.eq(source.final)]
-        self.sync += If(~running, source.address.eq(picture.address), lines.eq(picture.height)).Elif(
-            source.valid & source.ready,
-            source.address.eq(source.address + picture.stride),
-            lines.eq(lines - 1),
-        )
+        self.sync += [
+            If(
+                source.valid & source.ready,
+                source.address.eq(source.address + picture.stride),
+                lines.eq(lines - 1),
+            ),
+            If(picture.take, source.address.eq(picture.address)),
+            If(~running, lines.eq(picture.height)),
+        ]
 
 
 class _Blocks(_Runs):
@@ -85,9 +94,9 @@ class _Blocks(_Runs):
         )
         self.sync += [
             band_stride.eq(times(picture.stride, block)),
-            If(~running, *begin_band(picture.address), lines.eq(picture.height), row.eq(0)).Elif(
-                source.valid & source.ready, advance, row.eq(Mux(source.last, 0, row + 1))
-            ),
+            If(source.valid & source.ready, advance, row.eq(Mux(source.last, 0, row + 1))),
+            If(picture.take, *begin_band(picture.address), row.eq(0)),
+            If(~running, lines.eq(picture.height)),
         ]
 
 
@@ -115,7 +124,7 @@ class Walker(Module):
             source.spare.eq(Mux(source.eol, ~end[:low], 0)),
             source.last.eq(source.eol & last),
             source.final.eq(source.eol & final),
-            run.ready.eq(~source.valid | (source.ready & source.eol)),
+            run.ready.eq(running & (~source.valid | (source.ready & source.eol))),
         ]
         self.sync += [
             If(

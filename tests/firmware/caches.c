@@ -1,5 +1,7 @@
-/* Reads the destination, filters a flat image, and reads it again: at sizes below and above the L2's. */
+/* Reads the destination, filters a flat image, and reads it again: at sizes below and above the L2's,
+ * and last at the very top of RAM, whose lines the driver reads to evict others. */
 #include <assert.h>
+#include <generated/mem.h>
 #include <liteconv.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,7 +9,7 @@
 #define WIDTH 40
 #define GUARD 3
 
-static uint8_t src[500 * WIDTH], memory[GUARD + 500 * WIDTH + GUARD];
+static uint8_t src[250 * WIDTH], low[GUARD + 250 * WIDTH + GUARD];
 
 static unsigned int count(const volatile uint8_t *bytes, unsigned int length, int value)
 {
@@ -19,10 +21,11 @@ static unsigned int count(const volatile uint8_t *bytes, unsigned int length, in
 
 int main(void)
 {
-	static const unsigned int heights[] = {3, 3, 60, 250, 500};
-	uint8_t *dst = memory + GUARD;
+	static const unsigned int heights[] = {3, 3, 60, 250, 60};
 	for (int i = 0; i < 5; i++) {
 		unsigned int bytes = heights[i] * WIDTH, level = 200 + i;
+		uint8_t *memory = i < 4 ? low : (uint8_t *)(MAIN_RAM_BASE + MAIN_RAM_SIZE - bytes - 2 * GUARD);
+		uint8_t *dst = memory + GUARD;
 		memset(src, level, bytes);
 		memset(memory, 7, GUARD + bytes + GUARD); /* dirty lines, which must not land on the result */
 		assert(count(dst, bytes, 7) == bytes);

@@ -16,7 +16,7 @@ from liteconv.tools.soc.run import run_program
 @pytest.mark.parametrize("memory", ["ram", "sdram"], ids=["no-l2", "l2"])
 def test_caches_never_hide_a_result(memory, cpu):
     outcome = run_c(simulator(memory=memory, cpu=cpu), "caches.c")
-    assert outcome.output.splitlines() == [f"{n} of {n}, 6 guards" for n in (120, 120, 2400, 10000, 20000)]
+    assert outcome.output.splitlines() == [f"{n} of {n}, 6 guards" for n in (120, 120, 2400, 10000, 2400)]
     assert outcome.status == 0
 
 

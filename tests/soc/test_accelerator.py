@@ -98,8 +98,8 @@ def test_other_shapes_of_soc(options, tmp_path):
 @pytest.mark.parametrize(
     ("name", "plan", "options", "message"),
     [
-        ("my blur", PLAN, {}, "not a C identifier"),
-        ('x"; /*', PLAN, {}, "not a C identifier"),
+        ("my blur", PLAN, {}, "cannot be used in C"),
+        ('x"; /*', PLAN, {}, "cannot be used in C"),
         ("timer0", PLAN, {}, "already has something named timer0"),
         ("UNIT", PLAN, {}, "already has something named UNIT"),
         ("blur", Filter("box:3"), {}, r"'Filter' is not a plan; pass the result of its \.plan"),

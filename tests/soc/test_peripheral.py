@@ -141,3 +141,11 @@ def test_a_running_job_ignores_new_settings_and_a_second_start(rng):
     (result,) = Bench(plan, contents).run([job], rng)
     assert (result.cause, result.interrupts) == (Cause.NONE, 1)
     assert result.written == expected_bytes(plan, contents, job)
+
+
+def test_ram_that_knows_no_bursts_still_gives_nine_pixels_in_ten_clocks(rng):
+    """This is what LiteX builds by default. Its limit is one pixel a clock."""
+    plan, contents, job = copier(), rng.bytes(SIZE), Job(RAM, 512, RAM, 512, 512, 12, clocks=7000)
+    (result,) = Bench(plan, contents).run([job], rng, stall=0)
+    assert result.written == expected_bytes(plan, contents, job)
+    assert 512 * 12 / result.busy_clocks > 0.9

@@ -77,6 +77,7 @@ class Result:
     cause: int
     written: dict  # bytes by address
     flags: list  # (first, eol, last) of each beat into the core
+    busy_clocks: int
     interrupts: int
     bus_clocks: int
 
@@ -182,4 +183,4 @@ class Bench(Module):
                         assert address * size + byte not in written, "a byte was written twice"
                         written[address * size + byte] = data >> 8 * byte & 0xFF
         flags = [clock[5:8] for clock in clocks if clock[4]]
-        return Result(clocks[-1][1], written, flags, *(sum(clock[i] for clock in clocks) for i in (2, 3)))
+        return Result(clocks[-1][1], written, flags, *(sum(clock[i] for clock in clocks) for i in (0, 2, 3)))

@@ -54,7 +54,7 @@ def varied_plans():
         "real": cores.Filter("[0.1 0.7; -0.3 0.2]", output="f32").plan("shared", **narrow),
         "products": cores.MultiplierBlock([44, -130, 172, 0, 70001], input="u8").plan(),
         "short": cores.ShortConvolution(3, input="u8").plan(),
-        "dft": cores.Transform("dft:3").plan(),
+        "DFT": cores.Transform("dft:3").plan(),
         "matrix": cores.Transform("dct:4").plan(programmable=True),
         "edges": cores.Chain(stages).plan(**narrow),
         "bank": cores.Bank(sobels).plan(**narrow),

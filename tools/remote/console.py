@@ -37,8 +37,10 @@ class Console:
 
     def command(self, line: str, *, prompt: str = PROMPT, timeout: float = 120) -> str:
         """Type `line`, and return what is printed between its echo and the next prompt."""
-        self.write(line + "\n")
         text, deadline = "", time.monotonic() + timeout
+        while self.read() and time.monotonic() < deadline:
+            pass  # an earlier client's answers could pass for ours
+        self.write(line + "\n")
         while True:
             text += (more := self.read())
             answer = text.partition(f"{line}\n")[2]

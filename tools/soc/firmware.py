@@ -55,7 +55,7 @@ def build_firmware(folder: Path, sources: Sequence[Path] = (), *, for_bios: bool
         _RUNTIME / "include",
         *_litex_includes(build.cpu),
     ]
-    compiler = [gcc, *build.cpu_flags, *_FLAGS, *(f"-I{path}" for path in includes)]
+    compiler = [str(gcc), *build.cpu_flags, *_FLAGS, *(f"-I{path}" for path in includes)]
     compiler += ["-DLOADED_BY_BIOS"] * for_bios
     program = [source.absolute() for source in sources] or [SOURCES / "demo.c"]
     with tempfile.TemporaryDirectory(prefix="liteconv-") as name, step("Compiling the firmware"):

@@ -83,7 +83,7 @@ class Simulator:
         with tempfile.TemporaryDirectory(prefix="liteconv-") as name:
             for file, text in memories.items():
                 Path(name, file).write_text(text)
-            command = [self._program, bridge, int(direct), max_cycles or _NO_LIMIT]
+            command: programs.Command = [self._program, bridge, int(direct), max_cycles or _NO_LIMIT]
             options.setdefault("stdout", subprocess.DEVNULL)
             with programs.spawn(
                 command, cwd=Path(name), pass_fds=[bridge] * (bridge >= 0), **options
@@ -98,7 +98,7 @@ class Simulator:
             with near, far, listener:  # our copies close, so that each child sees the other's end
                 port, fds = listener.getsockname()[1], [listener.fileno(), far.fileno()]
                 simulator, work = stack.enter_context(self.start(near.fileno()))
-                command = [sys.executable, "-P", "-m", f"{__package__}.server", *fds]
+                command: programs.Command = [sys.executable, "-P", "-m", f"{__package__}.server", *fds]
                 server = stack.enter_context(programs.spawn(command, pass_fds=fds, stdout=subprocess.DEVNULL))
             yield Running(self.folder, work, [simulator, server], port=port)
 

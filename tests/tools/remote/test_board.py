@@ -158,7 +158,7 @@ def test_bad_requests_are_refused_and_do_no_harm(running, board, rng):
 
 @pytest.mark.parametrize(
     "name",
-    ["odd", "grown", "fixed", "loadable", "real", "products", "short", "dft", "matrix", "edges", "bank"],
+    ["odd", "grown", "fixed", "loadable", "real", "products", "short", "DFT", "matrix", "edges", "bank"],
 )
 def test_every_kind_matches_its_model(varied, name, rng):
     plan = varied_plans()[name]
