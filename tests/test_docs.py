@@ -58,7 +58,7 @@ def test_commands_and_snippets_run(page, tmp_path, monkeypatch):
             )
         elif language == "yaml" and "accelerators:" in text:
             Path("shown.yml").write_text(text)
-            assert Design.from_flags({"config": ["shown.yml"]}).requests()
+            assert Design.from_flags({"config": "shown.yml"}).requests()
 
 
 def check_options(line):

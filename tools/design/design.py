@@ -25,10 +25,11 @@ class Design:
 
     @classmethod
     def from_flags(cls, texts: Mapping[str, Any]) -> "Design":
-        """Read flags as the parser leaves them: booleans, and the text of each use of the others."""
+        """Read flags by keyword: a boolean, a text, or a list with the text of each use."""
         flags: dict[str, Any] = {}
         for name, given in texts.items():
             option = OPTIONS[name]
+            given = [given] if isinstance(given, str) else given
             if given is True:
                 flags[name] = True
             elif given:

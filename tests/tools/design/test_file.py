@@ -7,14 +7,10 @@ from liteconv.cores import DesignError, Filter
 from liteconv.tools.design import Design
 
 
-def flagged(**flags):
-    return Design.from_flags({name: [text] for name, text in flags.items()})
-
-
 def design(tmp_path, text, **flags):
     path = tmp_path / "design.yml"
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
-    return flagged(config=str(path), **flags)
+    return Design.from_flags({"config": str(path), **flags})
 
 
 def one(options):
@@ -53,7 +49,7 @@ def test_forms(tmp_path, text):
 def test_values_mean_what_their_flags_mean_and_not_what_yaml_guesses(tmp_path):
     texts = {"kernel": "010", "clamp": "16:35", "size": "64x48", "anchor": "0,0", "border_value": "010"}
     request = design(tmp_path, one("\n".join(f"{key}: {text}" for key, text in texts.items()))).request()[1]
-    assert request.options == flagged(**texts).flags
+    assert request.options == Design.from_flags(texts).flags
     assert request.what() == (Filter([10], clamp=(16, 35), border_value=10), {"size": (64, 48)})
 
 
