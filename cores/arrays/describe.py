@@ -61,6 +61,8 @@ def facts(plan: "TransformPlan", core: "ArrayCore") -> dict[str, Any]:
     }
     if 2 in (model.input.parts, model.output.parts):
         found["complex_layout"] = _COMPLEX_LAYOUT
+    if plan.capacity:
+        found["coefficient_words"] = plan.coefficient_words()
     return found
 
 

@@ -55,10 +55,8 @@ class ArrayCore(Core):
         if self._loader:
             self.submodules += self._loader
             inside = Signal(max=self.latency // model.size**2 + 4, name="blocks_inside")
-            self.sync += If(
-                framer.accepted != left, If(left, inside.eq(inside - 1)).Else(inside.eq(inside + 1))
-            )
-            self.comb += self._loader.idle.eq(inside == 0)
+            self.sync += If(framer.opens != left, If(left, inside.eq(inside - 1)).Else(inside.eq(inside + 1)))
+            self.comb += self._loader.idle.eq((inside == 0) & ~framer.promised)
 
     def _fabric(self, name: str) -> Fabric:
         fabric = Fabric(self._ce, name, self.tally)
