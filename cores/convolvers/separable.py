@@ -4,12 +4,12 @@ Columns first, the line buffers hold only pixels. Rows first, as published, both
 filters, and the column array's line delays hold wide partial sums.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from ..filters.model import sum_bounds
 from ..graph import GraphBuilder, Term
 from ..mcm.lower import add_multiples
+from ..optimiser import share
 from ..rank import Outer, separate
 from .datapath import Datapath, Request
 
@@ -37,13 +37,10 @@ class _Arrays:
     def columns_first(self) -> Term:
         builder = self.builder
         pixels = self.request.rows(builder)
+        totals = share(builder, [term.column for term in self.terms], pixels) if self.terms else []
         taps = []
-        for column, row in self.terms:
-            alike = defaultdict(list)
-            for pixel, weight in zip(pixels, column, strict=True):
-                if weight:
-                    alike[abs(weight)].append(pixel if weight > 0 else -pixel)
-            total = builder.sum(builder.times(builder.sum(group), size) for size, group in alike.items())
+        for total, (column, row) in zip(totals, self.terms, strict=True):
+            assert total is not None  # no term's column is all zeros
             taps += self.along(self.multiples(total, row, column), row)
         return builder.sum(taps)
 
