@@ -52,7 +52,7 @@ class Bank:
         kind = _output_type(members, how, output)
         # A filter that gives this output checks the clamp, and that unfiltered channels fit.
         first = members[0]
-        shared = {"input": first.input, "channels": first.channels, "filter_channels": first.filter_channels}
+        shared = {key: getattr(first, key) for key in ("input", "channels", "filter_channels")}
         limits = Filter([1], output=kind, clamp=clamp, **shared).finisher
         if how:
             members = [_giving(member, SampleType.holding(*_span(member)), None) for member in members]

@@ -40,7 +40,7 @@ def plan_bank(bank: Bank, arch: str, keywords: dict[str, Any]) -> "BankPlan":
         return BankPlan(bank, "shared", options, best_circuit(kernels, bank.input, lanes, family, clock))
     builder = GraphBuilder()
     inputs = [builder.input(bank.input.low, bank.input.high) for _ in range(lanes * bank.window.rows)]
-    sums = []
+    sums, archs = [], []
     for member in bank.filters:
         plan = member.plan_with(arch, options)
         assert isinstance(plan, FilterPlan)
@@ -48,9 +48,10 @@ def plan_bank(bank: Bank, arch: str, keywords: dict[str, Any]) -> "BankPlan":
             raise DesignError(
                 f"a bank shares line buffers, but this {plan.arch} has its own; use --arch shared"
             )
+        archs.append(plan.arch)
         sums.append(builder.include(plan.datapath.circuit.graph, inputs))
     graph = builder.finish(term for lane in zip(*sums, strict=True) for term in lane)
-    return BankPlan(bank, plan.arch, options, schedule_for_clock(graph, family, clock))
+    return BankPlan(bank, archs[0], options, schedule_for_clock(graph, family, clock))
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,6 @@ from ..synthesis.nextpnr import Clock, Placement, Usage, place_and_route, read_p
 _TOP = "top"
 # The eight cells of an iCE40 tile share a clock enable, so many rare enables make a full chip hard to place.
 _SYNTH = {"ecp5": "synth_ecp5", "ice40": "synth_ice40 -dsp -noabc9 -dffe_min_ce_use 6"}
-_EASY_HZ = 12e6
 _SEEDS = 4
 _WORTH_RETRYING = 0.88  # another placement seldom gains more than this leaves to gain
 
@@ -115,10 +114,8 @@ def _nextpnr_arguments(soc: Any, family: str) -> list[str]:
     device = re.sub(r"--(pre-pack|seed) \S+|--timing-allow-fail", "", soc.platform.toolchain.pnr_opts)
     files = ["--lpf", f"{_TOP}.lpf", "--textcfg"] if family == "ecp5" else ["--pcf", f"{_TOP}.pcf", "--asc"]
     clock = ["--freq", str(soc.sys_clk_freq / 1e6)]
-    if family == "ice40":
-        # A full UP5K is short of wires, and at its crystal's rate it is not short of time.
-        clock += ["--router", "router2", *["--no-tmdriv"] * (soc.sys_clk_freq <= _EASY_HZ)]
-    return [*shlex.split(device), *clock, "--json", f"{_TOP}.json", *files, "routed.txt"]
+    router = ["--router", "router2"] * (family == "ice40")  # the default one stalls on a full UP5K
+    return [*shlex.split(device), *clock, *router, "--json", f"{_TOP}.json", *files, "routed.txt"]
 
 
 def _route(netlist: Path, family: str, arguments: list[str], packer: str) -> Path:

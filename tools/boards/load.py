@@ -34,7 +34,7 @@ def load(folder: Path, *, flash: bool = False, cable: str | None = None) -> Targ
     target = built_target(folder)
     if cable is not None and not cable.replace("-", "_").isidentifier():
         raise DesignError(f"--cable cannot be {brief(cable)}; use a name from openFPGALoader --list-cables")
-    command = [find("openFPGALoader"), "--board", target.board.loader]
+    command = [str(find("openFPGALoader")), "--board", target.board.loader]
     if cable := cable or target.board.cable:
         command += ["--cable", cable]
     if flash or target.board.flash_offset:
