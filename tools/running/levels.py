@@ -76,10 +76,12 @@ def _load(design: Design, unit: Any, folder: Path) -> None:
     from ..files.kernels import find_matrix
 
     flags = {name: value for name, value in design.flags.items() if name != "name"}
-    if unit.plan.interface.coefficients and set(flags) in ({"kernel"}, {"transform"}):
+    programmable = unit.plan.interface.coefficients is not None
+    if programmable and set(flags) in ({"kernel"}, {"transform"}):
         unit.load(find_matrix(*flags.values()))
         return
     plan = design.plan()[1]
     if plan.digest != unit.plan.digest:
-        raise DesignError(f"{folder} was built with other design options; give the same ones, or none")
-    unit.plan = plan  # the same hardware, perhaps with other coefficients, which go in before the first image
+        fix = "--kernel or --transform alone, to load it" if programmable else "none"
+        raise DesignError(f"{folder} was built with other design options; give the same ones, or {fix}")
+    unit.plan = plan  # its coefficients go in before the first image
