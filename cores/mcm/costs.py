@@ -20,6 +20,7 @@ class Prices:
     shift_register: float | None = None  # a delay of any length, where LUTs can be one
     table: float | None = None  # a registered LUT, where there are LUTs
     table_inputs: int = 4
+    fused_tables: bool = False  # a carry chain's own LUT has room for a table besides the other operand
     passed_share: float = 1  # of the flip-flops of bits that pass an adder; others merge with their twins
     literal: bool = False  # the paper's widths, and its adders, which span the whole of their result
 
@@ -51,7 +52,16 @@ MODELS = {
     "ecp5": Prices("logic cells", 1, 1, 1, third_input=2, table=1, passed_share=0.5),
     # A cell is a 6-input LUT, or two 5-input ones with the same inputs, and two flip-flops.
     "xc7": Prices(
-        "logic cells", 0.5, 1, 1, third_input=1, shift_register=1, table=0.5, table_inputs=5, passed_share=0.5
+        "logic cells",
+        0.5,
+        1,
+        1,
+        third_input=1,
+        shift_register=1,
+        table=0.5,
+        table_inputs=5,
+        fused_tables=True,
+        passed_share=0.5,
     ),
     # In two-input NAND gates: round figures for a standard-cell flip-flop, full adder and inverter.
     "asic": Prices("gate equivalents", 5, 6, 11, third_input=6, inverter=0.75),

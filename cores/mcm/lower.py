@@ -11,7 +11,7 @@ from .methods import solve
 from .network import Network, Node
 from .operations import odd_part, twos
 from .problem import Problem, targets_of
-from .tables import Chunk, chunks, halves, levels
+from .tables import Chunk, chunks, fused, halves, levels
 
 
 def add_multiples(
@@ -118,16 +118,23 @@ class _Emitter:
         if address.weight != 1:
             address = self._at(since, self.builder.node(Sum((address,))))
 
-        def tree(parts: list[Chunk]) -> Term:
-            if len(parts) == 1:
-                start, bits, _ = parts[0]
-                products = [sign * number * (node.value // source) for number in parts[0].numbers]
-                term = self.builder.table(address, start, bits, products) << start
-            else:
-                term = self.builder.add(*map(tree, halves(parts)))
-            return self._at(since + levels(parts), term)
+        whole = chunks(self.problem, source)
+        late = fused(self.problem, whole)
 
-        return tree(chunks(self.problem, source))
+        def table(chunk: Chunk, factor: int) -> Term:
+            products = [number * factor for number in chunk.numbers]
+            return self.builder.table(address, chunk.start, chunk.bits, products) << chunk.start
+
+        def tree(parts: list[Chunk]) -> Term:
+            factor = sign * node.value // source
+            if len(parts) > 1:
+                return self._at(since + levels(parts), self.builder.add(*map(tree, halves(parts))))
+            if parts[0] in late:
+                # Subtracted, so that synthesis cannot swap it onto the carry chain's direct input.
+                return self._at(since + 2, -table(parts[0], -factor))
+            return self._at(since + 1, table(parts[0], factor))
+
+        return tree(whole)
 
     def _at(self, stage: int, term: Term) -> Term:
         clock = self.problem.clocks(0, stage - 1)

@@ -13,7 +13,8 @@ from .problem import Priced, Problem
 from .rpag import PATIENCE, RUNS, polish, rpag
 
 _FIRST_TRY = 150_000  # steps, which prove most small sets before any time goes on heuristics
-_WIDE_GAP = 8  # nodes, between the best network and the lower bound
+_RELAXATION = 1_000_000  # steps for the bound on the last stage but one, which prunes the stages before
+_WIDE_GAP = 12  # nodes, between the best network and the lower bound
 _SHARED_CANDIDATES = 8000  # up to this many, one `Cover` and its tables serve every choice of early stages
 _MOST_CANDIDATES = 300_000  # a stage with more is hopeless, and would only fill memory
 
@@ -22,14 +23,17 @@ def optimal(problem: Problem, budget: Budget, runs: int = RUNS) -> Result:
     """The cheapest network, or if the budget ends first, one no worse than `rpag`'s and a lower bound."""
     search = _Search(problem, rpag(problem, budget, runs=1))
     search.run(budget.part(0.1, _FIRST_TRY))
-    if not search.result.optimal:
-        search.offer(rpag(problem, budget, runs))
-        # A proof is out of reach across a wide gap, so there the work goes into the network.
-        wide = search.best.cost - search.lower_bound > _WIDE_GAP * search.step
-        timed = math.isfinite(budget.seconds)
-        patience = math.inf if wide and timed else PATIENCE
-        search.offer(polish(problem, search.best, budget.part(0.85 if wide else 0.4), patience))
-        search.run(budget.part(0.15) if wide and not timed else budget)
+    if search.result.optimal:
+        return search.result
+    search.offer(rpag(problem, budget, runs))
+    timed = math.isfinite(budget.seconds)
+    if search.best.cost - search.lower_bound <= _WIDE_GAP * search.step:
+        search.run(budget.part(0.75))
+        if not search.result.optimal:
+            search.offer(polish(problem, search.best, budget, math.inf if timed else PATIENCE))
+    else:  # a proof is out of reach, so the work goes into the network
+        search.offer(polish(problem, search.best, budget.part(0.85), math.inf if timed else PATIENCE))
+        search.run(budget if timed else budget.part(0.15))
     return search.result
 
 
@@ -75,7 +79,7 @@ class _Search:
         problem, step = self.problem, self.step
         if self.shared:
             with suppress(OutOfBudget):
-                self._bound_cover(self.shared, step / 2, budget.part(0.15))
+                self._bound_cover(self.shared, step / 2, budget.part(0.15, _RELAXATION))
         self.budget = budget
         with suppress(OutOfBudget):
             while self.lower_bound < self.best.cost:

@@ -44,6 +44,14 @@ def halves(parts: list[Chunk]) -> tuple[list[Chunk], list[Chunk]]:
     return parts[: len(parts) // 2], parts[len(parts) // 2 :]
 
 
+def fused(problem: Problem, parts: list[Chunk]) -> set[Chunk]:
+    """The chunks whose tables go into the LUTs of the adders that take them, a stage later."""
+    if len(parts) == 1 or not problem.prices.fused_tables:
+        return set()
+    low, high = halves(parts)
+    return set(high) if len(high) == 1 else fused(problem, low) | fused(problem, high)
+
+
 def table_node(problem: Problem, target: int, source: int = 1, since: int = 0) -> Node:
     """The multiplier that makes `target` from `source` of stage `since`."""
     span = levels(chunks(problem, source))
@@ -64,10 +72,12 @@ def table_choices(problem: Problem, target: int, sources: list[set[int]]) -> Ite
 def luts(problem: Problem, node: Node) -> set[Lut]:
     """The LUTs of a multiplier. Equal ones, in this or another, are built once."""
     since, source = node.reads[0]
+    parts = chunks(problem, source)
+    waiting = fused(problem, parts)  # these only have their address bits registered
     return {
         (since, source, chunk.start, contents)
-        for chunk in chunks(problem, source)
-        for contents in _truth_tables(chunk, node.value // source)
+        for chunk in parts
+        for contents in _truth_tables(chunk, 1 if chunk in waiting else node.value // source)
     }
 
 
@@ -80,7 +90,7 @@ def _truth_tables(chunk: Chunk, factor: int) -> frozenset[int]:
 
 def tree_cost(problem: Problem, node: Node) -> float:
     """What a multiplier costs besides its LUTs. The paper's model leaves out registers that only balance."""
-    prices = problem.prices
+    prices = replace(problem.prices, passed_share=1)  # twins among table bits are counted with the LUTs
     since, source = node.reads[0]
     growth = (node.value // source - 1).bit_length()
 

@@ -105,7 +105,7 @@ def _bachet() -> Iterator[Line]:
     *baselines, ours = (synthesise(verilog, "datapath", "xc7").luts for verilog in designs)
     yield (
         "Licciardo, Cappetta and Di Benedetto",
-        "LUTs that a 3×3 FP32 filter saves on FP32 multipliers, and on Booth's (7-series; each its own baselines)",
+        "LUTs that a 3×3 FP32 filter saves on FP32 multipliers and on Booth's (each its own baselines)",
         "38.6%; 44.8%",
         "; ".join(f"{1 - ours / luts:.1%}" for luts in baselines),
     )

@@ -42,6 +42,7 @@ def test_every_method_is_exact_for_every_input(method, input):
         {"cost": "asic", "adder_inputs": 3, "method": "rpag", "runs": 2},
         {"cost": "xc7", "shift_registers": True},
         {"cost": "ecp5", "method": "lut", "register_every": 2},
+        {"cost": "xc7", "method": "lut"},
     ],
     ids=lambda options: options["cost"],
 )

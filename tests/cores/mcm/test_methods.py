@@ -126,7 +126,7 @@ def test_tables_share_equal_luts():
 
 
 @pytest.mark.parametrize("input", ["u4", "s8", "u10", "s12"])
-@pytest.mark.parametrize("cost", ["paper", "ecp5"])
+@pytest.mark.parametrize("cost", ["paper", "ecp5", "xc7"])
 def test_hybrid_is_never_worse_than_adders_or_tables(rng, input, cost):
     constants = rng.integers(1, 171, 4).tolist()
     costs = {
