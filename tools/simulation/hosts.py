@@ -1,8 +1,6 @@
 """The two simulators, each clocking a *player*: a Verilog module that wraps the design under test.
 
-A player, `liteconv_player`, has `clk`; `address` (out) and `record` (in), through which it reads its
-stimulus; `emit` and `result` (out), through which it writes what it saw; and `done` (out). All that is
-worth checking is in the player, so both simulators run the very same bench.
+All that is worth checking is in the player, so both simulators run the very same bench.
 """
 
 import re
@@ -22,13 +20,22 @@ from .verilate import compile_model, toolchain
 HERE = Path(__file__).parent
 WAVES = "waves.vcd"
 
+# A player reads its stimulus through `address` and `record`, and writes through `emit` and `result`.
+_PREAMBLE = r"""`timescale 1ns / 1ns
+`define PLAYER_PORTS \
+    input wire clk, \
+    output reg [31:0] address = 0, input wire [8*`RECORD_BYTES-1:0] record, \
+    output reg emit = 0, output reg [8*`RESULT_BYTES-1:0] result = 0, \
+    output reg done = 0
+"""
+
 
 class Host(ABC):
     """A simulator for `verilog`, which holds the design and then its player."""
 
     def __init__(self, verilog: str, record_bytes: int, result_bytes: int) -> None:
         self.sizes = [f"-DRECORD_BYTES={record_bytes}", f"-DRESULT_BYTES={result_bytes}"]
-        self.verilog = "`timescale 1ns / 1ns\n" + verilog
+        self.verilog = _PREAMBLE + verilog
         self.result_bytes = result_bytes
 
     @abstractmethod
@@ -45,7 +52,7 @@ class Host(ABC):
 
 
 class Icarus(Host):
-    """Starts at once and has four-valued logic, but runs a hundred times more slowly."""
+    """Starts at once and has four-valued logic, but runs far more slowly."""
 
     def play(
         self, folder: Path, records: Array, *, due: int, seed: int = 0, waves: bool = False
@@ -61,7 +68,7 @@ class Icarus(Host):
 
 
 class Verilator(Host):
-    """Compiles the design, once. `optimise` makes that about twice as slow and the run far faster."""
+    """Compiles the design, once. `optimise` makes that slower and the run faster."""
 
     def __init__(self, verilog: str, record_bytes: int, result_bytes: int, *, optimise: bool) -> None:
         super().__init__(verilog, record_bytes, result_bytes)
@@ -79,7 +86,7 @@ class Verilator(Host):
         )
         records.tofile(folder / "records")
         # Whatever has no initial value starts at random, in place of X.
-        command = [build / "core", "+verilator+rand+reset+2", f"+verilator+seed+{seed % 2**30 + 1}"]
+        command = [str(build / "core"), "+verilator+rand+reset+2", f"+verilator+seed+{seed % 2**30 + 1}"]
         printed = self._execute(command, folder, due * self.result_bytes)
         return np.fromfile(folder / "results", np.uint8).reshape(-1, self.result_bytes), printed
 

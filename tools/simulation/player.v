@@ -2,14 +2,7 @@
 //
 // A record or result is {tdata, 6'b0, tlast, tuser}. The file "log" gets a line, the clock and the status,
 // whenever the status changes or a reset starts. Whatever the core has no right to read carries noise.
-module liteconv_player (
-    input wire clk,
-    output reg [31:0] address = 0,
-    input wire [8*`RECORD_BYTES-1:0] record,
-    output reg emit = 0,
-    output reg [8*`RESULT_BYTES-1:0] result = 0,
-    output reg done = 0
-);
+module liteconv_player (`PLAYER_PORTS);
     localparam IN = 8 * `RECORD_BYTES - 8, OUT = 8 * `RESULT_BYTES - 8;
     localparam END = 0, SEND = 1, SIZE = 2, IDLE = 3, RATES = 4, POKE = 5, AWAIT = 6, FUSE = 7, RESET = 8;
 

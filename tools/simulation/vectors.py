@@ -27,14 +27,7 @@ class Output(NamedTuple):
 
 
 _PLAYER = """
-module liteconv_player (
-    input wire clk,
-    output reg [31:0] address = 0,
-    input wire [8*`RECORD_BYTES-1:0] record,
-    output reg emit = 0,
-    output reg [8*`RESULT_BYTES-1:0] result = 0,
-    output reg done = 0
-);
+module liteconv_player (`PLAYER_PORTS);
     wire [{top_bit}:0] seen;
     {top} core ({connections});
     always @(posedge clk) begin
