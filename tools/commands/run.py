@@ -106,7 +106,8 @@ def command(
 
 
 def _describe(run: dict[str, Any], place: str) -> str:
-    text = f"Wrote {run['out']}: {run['width']}x{run['height']} pixels through {place}"
+    size, out_size = f"{run['width']}x{run['height']}", f"{run['out_width']}x{run['out_height']}"
+    text = f"Wrote {run['out']}{'' if out_size == size else f' ({out_size})'}: {size} pixels through {place}"
     if not run["cycles"]:
         return f"{text}."
     rate = run["pixels"] / run["cycles"]

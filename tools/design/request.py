@@ -152,6 +152,19 @@ class Request:
                 return what.plan(**how)
             return cores.Plan.from_dict(json.loads((folder / "plan.json").read_text()))
 
+    def model(self) -> tuple["Plan", Callable[[Any], Any]]:
+        """A plan that is good for its interface alone, and the exact model.
+
+        Every architecture gives a plain filter's bits, so no circuit is sought for its kernel.
+        """
+        if self.kind == "kernel" and not self.options.keys() & {*_OWN_TO_STAGE, "max_error", "programmable"}:
+            what, how = self.what()
+            blank = what.changed(kernel=tuple((0,) * len(row) for row in what.kernel))
+            with self.blamed():
+                return blank.plan("shared", **how), what.compute
+        plan = self.cached_plan()
+        return plan, plan.compute
+
     def _matrix(self, value: Any) -> Any:
         from ..files.kernels import find_matrix
 

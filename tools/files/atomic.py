@@ -33,7 +33,7 @@ def check_apart(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     read.pop(None, None)
     for path in outputs:
         if (identity := _identity(path)) in read:
-            raise DesignError(f"writing {path} would replace the input {read[identity]}; choose another -o")
+            raise DesignError(f"writing {path} would replace the input {read[identity]}; choose another name")
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

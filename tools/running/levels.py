@@ -26,9 +26,12 @@ def simulated(design: Design, surveys: list[Survey], level: str, vcd: Path | Non
     accelerators = {}
     for key, group in groups.items():
         with step(f"Planning {name}"):
-            plan = fitted(request, group).cached_plan()
-        hardware = None if level == "model" else _simulator(plan, name, level, vcd)
-        accelerators[key] = Accelerator(name, plan, hardware, tiles=level == "soc")
+            if level == "model":
+                accelerators[key] = Accelerator(name, *fitted(request, group).model())
+            else:
+                plan = fitted(request, group).cached_plan()
+                hardware = _simulator(plan, name, level, vcd)
+                accelerators[key] = Accelerator(name, plan, plan.compute, hardware, tiles=level == "soc")
     return [accelerators[key] for key in keys]
 
 
@@ -68,7 +71,7 @@ def remote(design: Design, folder: Path, address: dict[str, Any]) -> Iterator[Ac
         def hardware(image: Array) -> tuple[Array, int]:
             return unit(image), unit.cycles
 
-        yield Accelerator(name, unit.plan, hardware, tiles=True)
+        yield Accelerator(name, unit.plan, unit.plan.compute, hardware, tiles=True)
 
 
 def _load(design: Design, unit: Any, folder: Path) -> None:

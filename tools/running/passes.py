@@ -25,7 +25,8 @@ class Accelerator:
 
     name: str
     plan: Plan
-    hardware: Hardware | None
+    model: Callable[[Array], Array]
+    hardware: Hardware | None = None
     tiles: bool = False
 
 
@@ -37,7 +38,7 @@ def pass_through(job: Job, picture: Picture, accelerator: Accelerator) -> dict[s
     try:
         plan.interface.check_size(width, height, tiled=accelerator.tiles)
         with step("Computing the exact model"):
-            expected = [plan.compute(plane) for plane in planes]
+            expected = [accelerator.model(plane) for plane in planes]
     except DesignError as error:
         raise DesignError(f"{job.source}: {error}") from error
     shown = expected if holds_any_type(job.target) else [plan.preview(result) for result in expected]
@@ -60,6 +61,8 @@ def pass_through(job: Job, picture: Picture, accelerator: Accelerator) -> dict[s
         "out": str(job.target),
         "width": width,
         "height": height,
+        "out_width": written.shape[1],
+        "out_height": written.shape[0],
         "channels": picture.channels,
         "input": str(plan.interface.sink.type),
         "output": str(plan.interface.source.type),

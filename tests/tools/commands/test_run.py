@@ -33,7 +33,7 @@ def searches(tmp_path_factory, monkeypatch):
     """The filters that get planned, with an empty cache."""
     filters, plan = [], Filter.plan
     monkeypatch.setenv("LITECONV_CACHE", str(tmp_path_factory.mktemp("cache")))
-    monkeypatch.setattr(Filter, "plan", lambda self, **options: filters.append(self) or plan(self, **options))
+    monkeypatch.setattr(Filter, "plan", lambda self, *a, **k: filters.append(self) or plan(self, *a, **k))
     return filters
 
 
@@ -97,13 +97,23 @@ def test_a_folder_goes_through_one_plan(tmp_path, searches, rng):
 def test_a_plan_is_cached_by_the_kernel_and_not_by_its_file_name(tmp_path, grey, searches):
     for gain, count in [(2, 1), (2, 1), (3, 2)]:
         (tmp_path / "k.txt").write_text(str(gain))
-        model("in.png", "-o", "out.npy", "-k", "k.txt", "--output", "u16")
+        model("in.png", "-o", "out.npy", "-k", "k.txt", "--output", "u16", "--arch", "shared")
         assert len(searches) == count and np.array_equal(np.load("out.npy"), grey.astype(int) * gain)
 
 
 def test_the_model_needs_no_cache(monkeypatch):
     monkeypatch.setenv("LITECONV_CACHE", "in.png/cache")
-    assert model("in.png", "-o", "out.png", "-k", "1")["pixels"] == 48
+    assert model("in.png", "-o", "out.png", "-k", "1", "--arch", "shared")["pixels"] == 48
+
+
+def test_the_model_of_the_largest_kernel_needs_no_search(grey, rng, searches):
+    kernel = rng.integers(-99, 99, (64, 64))
+    np.save("k.npy", kernel)
+    model("in.png", "-o", "out.npy", "-k", "k.npy", "--output", "full", "--border", "constant")
+    assert np.array_equal(
+        np.load("out.npy"), scipy.ndimage.correlate(grey.astype(int), kernel, mode="constant")
+    )
+    assert not any(np.any(searched.kernel) for searched in searches)
 
 
 def test_images_of_two_depths_each_keep_their_own(grey):
