@@ -59,7 +59,7 @@ class _Candidate:
     def plan(self, effort: float) -> FilterPlan:
         built, options = self.built, self.options
         if self.arch == "shared" and not options.variant:
-            datapath = Datapath(self.search.run(effort).circuit)
+            datapath = Datapath(self.search.run(effort))
         else:
             datapath = self.fixed = self.fixed or design(
                 self.arch, options.request(built.kernel, built.input)

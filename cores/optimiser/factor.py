@@ -12,9 +12,8 @@ from random import Random
 from .system import System, twos, weight
 
 Vector = list[int]
-Move = tuple[
-    int, int, int, int
-]  # digits saved, the common factor taken out of the source, the multiple, sign
+Move = tuple[int, float, tuple[int, int, int, int]]  # digits saved, their share, and the arguments of `apply`
+KnownMoves = dict[tuple[tuple[int, ...], ...], list[Move]]  # attempts meet the same matrices again and again
 
 
 class Factoring:
@@ -72,17 +71,21 @@ class Factoring:
             system.definitions[self.sums[target]] = {(rest, 0): 1, (self.sums[source], 0): multiple}
             self.sums[target] = rest
 
-    def reduce(self, rng: Random, share: float, noise: float, most: int) -> None:
+    def reduce(self, rng: Random, share: float, noise: float, most: int, known: KnownMoves) -> None:
         """Make up to `most` moves, the best but for noise, while one saves `share` of a vector's digits."""
         for _ in range(most):
             best = None
             for across in (True, False):
                 vectors = self.vectors(across)
-                self.steps += len(vectors) ** 2 * (len(self.rows) + len(self.sums))
-                for saved, *move in _moves(vectors, share):
-                    score = saved + noise * rng.random()
-                    if best is None or score > best[0]:
-                        best = score, across, move
+                if (key := tuple(map(tuple, vectors))) not in known:
+                    known[key] = _moves(vectors)
+                    self.steps += len(vectors) * (sum(map(len, vectors)) + 2 * len(vectors))
+                self.steps += 15 + len(known[key]) // 4
+                for saved, its_share, move in known[key]:
+                    if its_share >= share:
+                        score = saved + noise * rng.random()
+                        if best is None or score > best[0]:
+                            best = score, across, move
             if best is None:
                 return
             self.apply(best[1], *best[2])
@@ -96,8 +99,8 @@ class Factoring:
         return self.results
 
 
-def _moves(vectors: list[Vector], share: float) -> list[tuple[int, int, int, int, int]]:
-    """(digits saved, source, target, common, multiple) for each move that is worth its adders."""
+def _moves(vectors: list[Vector]) -> list[Move]:
+    """Each move that saves at least the adders that it takes."""
     digits = [sum(map(weight, vector)) for vector in vectors]
     moves = []
     for source, vector in enumerate(vectors):
@@ -106,11 +109,10 @@ def _moves(vectors: list[Vector], share: float) -> list[tuple[int, int, int, int
             unit = [entry // common for entry in vector]
             gained = digits[source] - sum(map(weight, unit)) - weight(common) + 1
             if gained > 0:
-                moves.append((gained, source, source, common, 0))
+                moves.append((gained, 1.0, (source, source, common, 0)))
             for target, other in enumerate(vectors):
                 if target == source:
                     continue
-                least = share * digits[target]
                 for multiple in _multiples(unit, other):
                     left = sum(
                         [
@@ -119,8 +121,8 @@ def _moves(vectors: list[Vector], share: float) -> list[tuple[int, int, int, int
                         ]
                     )
                     saved = gained + digits[target] - left - weight(multiple)
-                    if saved >= least:
-                        moves.append((saved, source, target, common, multiple))
+                    if saved >= 0:
+                        moves.append((saved, saved / digits[target], (source, target, common, multiple)))
     return moves
 
 

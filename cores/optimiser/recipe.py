@@ -6,7 +6,7 @@ from random import Random
 from typing import Any
 
 from .blocks import use_multiplier_blocks
-from .factor import Factoring, common_root
+from .factor import Factoring, KnownMoves, common_root
 from .pairs import Sharing
 from .system import System
 
@@ -50,7 +50,9 @@ class Recipe:
                     changes[field.name] = options[int(rng.random() * len(options))]
         return replace(self, **changes)
 
-    def sums(self, kernels: Sequence[Kernel], family: str) -> tuple[Sharing, list[int], int]:
+    def sums(
+        self, kernels: Sequence[Kernel], family: str, known: KnownMoves
+    ) -> tuple[Sharing, list[int], int]:
         """The shared sums for some kernels of one height, the signal of each, and the steps that it took."""
         rows = len(kernels[0])
         system = System(rows)
@@ -63,7 +65,7 @@ class Recipe:
             factoring.merge(False, odd_multiples=self.odd_multiples)
         height, width = len(factoring.signals), len(factoring.sums)
         if height * width * (height + width) <= _LARGEST_FACTORING:
-            factoring.reduce(Random(self.move_seed), self.move_share, self.move_noise, self.moves)
+            factoring.reduce(Random(self.move_seed), self.move_share, self.move_noise, self.moves, known)
         columns = iter(factoring.finish())
         for part, roots in parts:
             total = system.new(((next(columns), age), 1) for age in range(len(part[0])))
@@ -74,7 +76,7 @@ class Recipe:
         steps = use_multiplier_blocks(system, family) if self.blocks else 0
         sharing = Sharing(system, Random(self.pair_seed), additive=self.additive)
         sharing.share(reach=self.reach, noise=self.pair_noise, skew=self.skew, spread=self.spread)
-        steps += 2 * factoring.steps + 3 * rows * len(factoring.results) + sharing.steps + 300
+        steps += factoring.steps + 3 * rows * len(factoring.results) + sharing.steps + 300
         return sharing, system.outputs, steps
 
     def _divided(self, kernel: list[list[int]]) -> tuple[list[list[int]], list[tuple[int, int]]]:
@@ -88,14 +90,14 @@ class Recipe:
 
 _CHOICES: dict[str, Sequence[Any]] = {
     "roots": (False, False, True),
-    "direct": (False, False, False, True),
-    "blocks": (False, False, False, False, True),
+    "direct": (False,) * 7 + (True,),
+    "blocks": (False,) * 9 + (True,),
     "odd_multiples": (False, True),
-    "moves": (0, 1, 2, 3, 5, 8, 30),
+    "moves": (0, 1, 2, 3, 4, 6, 9, 14),
     "move_share": (0.0, 0.1, 0.2, 0.35),
     "move_noise": (0.5, 1.5, 3.0),
     "additive": (0.0, 0.5, 1.0),
-    "reach": (0, 0, 1, 2, 64),
+    "reach": (0, 0, 0, 1, 2, 64),
     "pair_noise": (0.1, 0.5, 1.2),
     "skew": (0.0, 0.1, 0.3),
     "spread": (0.0, 0.02, 0.1),

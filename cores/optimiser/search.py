@@ -8,6 +8,7 @@ from ..graph import Circuit, Graph, GraphBuilder, Term, estimate, schedule_for_c
 from ..graph.timing import Timing
 from ..samples import SampleType
 from .emit import Emitter, TreeStyle
+from .factor import KnownMoves
 from .recipe import Kernel, Recipe
 
 _OPENINGS = (
@@ -19,14 +20,13 @@ _OPENINGS = (
 _KEPT = 6  # attempts that later ones may vary
 _PATIENCE = 60  # attempts in a row that give nothing new
 # A step is about a microsecond. Larger kernels get more, within these limits.
-_STEPS_PER_ADDER = 30_000
+_STEPS_PER_ADDER = 28_000
 _MOST_STEPS = 1_200_000
 
 
 @dataclass(frozen=True, order=True)
 class Attempt:
     area: float
-    number: int
     recipe: Recipe = field(compare=False)
     circuit: Circuit = field(compare=False)
 
@@ -50,28 +50,31 @@ class Search:
         self._family, self._clock_mhz, self._trim = family, clock_mhz, trim
         self._rng = Random(0)
         self._openings = list(_OPENINGS)
+        self._known: KnownMoves = {}
         self._seen: set[Graph] = set()
         self._ranked: list[Attempt] = []
         self._fewest = 1 << 30
         self._steps = self._stale = 0
 
-    def run(self, effort: float = 1.0) -> Attempt:
+    def run(self, effort: float = 1.0) -> Circuit:
         """Go on until `effort` times the usual budget is spent in all, and return the best so far."""
-        while True:
-            budget = min(_STEPS_PER_ADDER * self._fewest // self._lanes, _MOST_STEPS)
-            if self._ranked and (self._steps >= effort * budget or self._stale >= _PATIENCE):
-                return self._ranked[0]
+        while not self._ranked or (self._steps < effort * self._budget and self._stale < _PATIENCE):
+            self._stale += 1
             if self._openings:
-                self._try(self._openings.pop(0))
-            elif self._steps < budget // 3:
-                self._try(Recipe().varied(self._rng, 1.0))
-            else:
+                recipe = self._openings.pop(0)
+            elif 2 * self._steps < effort * self._budget or self._stale > 5:
+                recipe = Recipe().varied(self._rng, 1.0)
+            else:  # the second half goes to variations of the best
                 parent = self._ranked[int(self._rng.random() ** 3 * len(self._ranked))]
-                self._try(parent.recipe.varied(self._rng, 0.12))
+                recipe = parent.recipe.varied(self._rng, 0.12)
+            self._judge(self._graph(recipe), recipe)
+        return self._ranked[0].circuit
 
-    def _try(self, recipe: Recipe) -> None:
-        graph = self._graph(recipe)
-        self._stale += 1
+    @property
+    def _budget(self) -> int:
+        return min(_STEPS_PER_ADDER * (self._fewest // self._lanes + 1), _MOST_STEPS)
+
+    def _judge(self, graph: Graph, recipe: Recipe) -> None:
         self._fewest = min(self._fewest, graph.adders)
         if graph in self._seen or graph.adders > 1.1 * self._fewest + 2 * self._lanes:
             return
@@ -82,11 +85,13 @@ class Search:
             graph = self._trim(graph)
         self._steps += 130 * len(graph.nodes)
         circuit = schedule_for_clock(graph, self._family, self._clock_mhz)
-        attempt = Attempt(estimate(circuit, self._family).area(), len(self._seen), recipe, circuit)
-        self._ranked = sorted([*self._ranked, attempt])[:_KEPT]
+        # Of equals only the newest is kept, so that the search wanders across a plateau.
+        attempt = Attempt(estimate(circuit, self._family).area(), recipe, circuit)
+        distinct = {other.area: other for other in (*self._ranked, attempt)}
+        self._ranked = sorted(distinct.values())[:_KEPT]
 
     def _graph(self, recipe: Recipe) -> Graph:
-        sharing, signals, steps = recipe.sums(self._kernels, self._family)
+        sharing, signals, steps = recipe.sums(self._kernels, self._family, self._known)
         builder = GraphBuilder()
         low, high = self._sample.low, self._sample.high
         inputs = [[builder.input(low, high) for _ in self._kernels[0]] for _ in range(self._lanes)]
@@ -106,16 +111,17 @@ def best_circuit(
     clock_mhz: float | None = None,
 ) -> Circuit:
     """One circuit for kernels of one shape. Its outputs are, lane by lane, each kernel's sum."""
-    return Search(kernels, sample, lanes, family, clock_mhz).run().circuit
+    return Search(kernels, sample, lanes, family, clock_mhz).run()
 
 
 def share(builder: GraphBuilder, rows: Sequence[Sequence[int]], inputs: Sequence[Term]) -> list[Term | None]:
     """Add Σ row[i] · inputs[i] to `builder` for each row, with few adders. A row of zeros gives None."""
     kernels = [[[weight] for weight in row] for row in rows]
     rng = Random(0)
-    found = [Recipe().sums(kernels, "ecp5")]
+    known: KnownMoves = {}
+    found = [Recipe().sums(kernels, "ecp5", known)]
     while len(found) < 40 and sum(steps for _, _, steps in found) < _MOST_STEPS // 12:
-        found.append(Recipe().varied(rng, 1.0).sums(kernels, "ecp5"))
+        found.append(Recipe().varied(rng, 1.0).sums(kernels, "ecp5", known))
     sharing, signals, _ = min(found, key=lambda attempt: attempt[0].adders)
     emitter = Emitter(builder, sharing.sums, [inputs], TreeStyle(), rng)
     return [emitter.output(signal, 0) for signal in signals]

@@ -21,7 +21,7 @@ def test_every_recipe_computes_the_kernel(rng):
         if rng.random() < 0.3:
             kernel = np.outer(kernel[:, 0], np.convolve(kernel[0] % 9, [1, rng.choice([1, -1])]))
         recipe, lanes = Recipe().varied(choices, 1.0), int(rng.integers(1, 4))
-        sharing, (signal,), _ = recipe.sums([kernel.tolist()], "ecp5")
+        sharing, (signal,), _ = recipe.sums([kernel.tolist()], "ecp5", {})
         builder = GraphBuilder()
         inputs = [[builder.input(0, 255) for _ in kernel] for _ in range(lanes)]
         emitter = Emitter(builder, sharing.sums, inputs, TreeStyle(2, orient=recipe.orient), choices)
@@ -43,7 +43,7 @@ def test_known_structures_are_found(kernel, adders):
 
 def test_the_search_is_repeatable(rng):
     kernel = rng.integers(-200, 200, (4, 4)).tolist()
-    first, second = (Search([kernel], SampleType("u", 8)).run(0.2).circuit for _ in range(2))
+    first, second = (Search([kernel], SampleType("u", 8)).run(0.2) for _ in range(2))
     assert first == second
 
 
