@@ -11,7 +11,9 @@ from ..samples import bits_for
 Bounds = tuple[int, int]
 Vector = Sequence[Term | None]  # None stands for zero
 
-_DSP_INPUTS = {"ecp5": (18, 18), "ice40": (16, 16), "xc7": (18, 25)}  # signed bits, narrower first
+# For each input, narrower first: the signed bits that one DSP block covers, and that each further one adds.
+# On the Lattice parts the first is one more than a block takes, since Yosys builds a lone bit from LUTs.
+_DSP_INPUTS = {"ecp5": ((19, 18), (19, 18)), "ice40": ((17, 16), (17, 16)), "xc7": ((18, 17), (25, 24))}
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,8 @@ class Target:
     def dsp_blocks(self, a: Bounds, b: Bounds) -> int:
         """The DSP blocks that one signed product takes."""
         widths = sorted(bits_for(min(low, -1), high) for low, high in (a, b))
-        return math.prod(
-            -(-width // limit) for width, limit in zip(widths, _DSP_INPUTS[self.family], strict=True)
-        )
+        inputs = zip(widths, _DSP_INPUTS[self.family], strict=True)
+        return math.prod(1 + max(math.ceil((width - first) / more), 0) for width, (first, more) in inputs)
 
 
 def product_bounds(a: Bounds, b: Bounds, count: int = 1) -> Bounds:

@@ -11,8 +11,8 @@ from ..synthesis import synthesise
 CASES = [
     (3, "u8", 8, ["auto"]),
     (4, "u8", 8, ["auto", "karatsuba"]),
-    (3, "u8", 16, ["auto"]),
-    (3, "u16", 18, ["karatsuba"]),
+    (3, "u8", 16, ["auto", "karatsuba"]),
+    (3, "u8", 19, ["karatsuba"]),
 ]
 
 

@@ -28,11 +28,11 @@ def test_three_by_three_at_three_pixels_takes_fifteen_dsp_blocks():
 
 
 def test_wide_operands_change_the_algorithm_and_then_cancel_the_saving():
-    facts = [
-        programmable("sharpen", "fast", 3, bits, input="u16" if bits > 16 else "u8").facts()
-        for bits in (15, 16, 18)
-    ]
-    assert [(each["block"], each["dsp_blocks"]) for each in facts] == [(3, 15), (3, 18), (1, 27)]
+    def built(bits, name):
+        return programmable("sharpen", "fast", 3, bits, {"algorithm": name}).facts()
+
+    facts = [built(16, "auto"), built(18, "auto"), built(19, "karatsuba")]
+    assert [(each["multipliers"], each["dsp_blocks"]) for each in facts] == [(15, 15), (18, 18), (18, 27)]
     assert "cancels the saving" in facts[2]["reason"]
     assert "nothing is saved" in programmable("sharpen", "fast").facts()["reason"]
 
