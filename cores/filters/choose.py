@@ -42,6 +42,9 @@ def _automatic(filter: Filter, options: BuildOptions) -> FilterPlan:
     datapaths = {arch: design(arch, request) for arch in contenders}
     areas = {arch: round(estimate(path.circuit, options.family).area()) for arch, path in datapaths.items()}
     best, *others = sorted(areas, key=lambda arch: areas[arch])
-    against = ", ".join(f"{arch} {areas[arch]}" for arch in others) or "no other architecture of this size"
-    reason = f"by the {options.family} model its datapath has an area of {areas[best]}, against {against}"
+    reason = f"the {options.family} model prices its datapath at {areas[best]} LUTs' worth of area"
+    if others:
+        reason += ", against " + ", ".join(f"{areas[arch]} for {arch}" for arch in others)
+    else:
+        reason += f"; above {_SMALL} taps, only a kernel of rank 1 has a rival to it"
     return FilterPlan(filter, filter, best, options, datapaths[best], reason)

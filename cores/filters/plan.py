@@ -116,6 +116,9 @@ class FilterPlan(Plan):
         }
 
     def state(self) -> dict[str, Any]:
+        return {**self.hardware_state(), "reason": self.reason}
+
+    def hardware_state(self) -> dict[str, Any]:
         return {
             "filter": self.filter.to_dict(),
             "built": None if self.built == self.filter else self.built.to_dict(),
@@ -134,4 +137,5 @@ class FilterPlan(Plan):
             str(state["arch"]),
             BuildOptions.parse(filter.window, **state["options"]),
             Datapath(Circuit.from_dict(state["circuit"]), bool(state["raster"])),
+            str(state.get("reason", "")),
         )
