@@ -6,12 +6,23 @@ from pathlib import Path
 
 from .. import programs
 
+# In newer versions, -Wall objects to initial values on registers, which FPGA designs have on purpose.
+_WAIVER = "/* verilator lint_off PROCASSINIT */"
+
 
 def lint(verilog: str, *, top: str | None = None, strict: bool = False) -> str:
     """What `verilator --lint-only` objects to, or "" if nothing. `strict` adds `-Wall`."""
     top = top or re.findall(r"^\s*module\s+(\w+)", verilog, re.MULTILINE)[-1]
     with tempfile.TemporaryDirectory(prefix="liteconv-") as scratch:
-        (Path(scratch) / f"{top}.v").write_text(verilog)
-        command = ["verilator", "--lint-only", *["-Wall"] * strict, "--top-module", top, f"{top}.v"]
+        (Path(scratch) / f"{top}.v").write_text(_WAIVER + verilog)
+        command = [
+            "verilator",
+            "--lint-only",
+            "-Wfuture-PROCASSINIT",
+            *["-Wall"] * strict,
+            "--top-module",
+            top,
+            f"{top}.v",
+        ]
         result = programs.run(command, cwd=Path(scratch), check=False)
     return (result.stdout or f"exit status {result.returncode}") if result.returncode else ""
