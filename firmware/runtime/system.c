@@ -12,6 +12,15 @@
 #define harness_eof_read() 0
 #endif
 
+/* Between polls, run from the instruction cache for a while, and leave the bus to the DMA and the bridge. */
+static void pause(void)
+{
+#ifdef CONFIG_CPU_HAS_ICACHE
+	for (int i = 0; i < 50; i++)
+		__asm__ volatile("");
+#endif
+}
+
 int putchar(int c)
 {
 	if (c == '\n')
@@ -19,7 +28,7 @@ int putchar(int c)
 	if (uart_txfull_read()) {
 		harness_waiting_write(1);
 		while (uart_txfull_read())
-			;
+			pause();
 		harness_waiting_write(0);
 	}
 	uart_rxtx_write(c);
@@ -30,7 +39,7 @@ int getchar(void)
 {
 	harness_waiting_write(1);
 	while (!harness_eof_read() && uart_rxempty_read())
-		;
+		pause();
 	harness_waiting_write(0);
 	if (uart_rxempty_read())
 		return EOF;
