@@ -18,7 +18,7 @@ def scaling(transform: "Transform") -> str:
     """Whose convention the size of the results follows."""
     name = transform.columns.preset
     if transform.rows or not name:
-        return "as the matrices give it"
+        return "as given"
     if name in HEVC:
         return f"as in HEVC, for {transform.bit_depth}-bit video"
     return {"dft": "as numpy.fft.fft2", "idft": "as numpy.fft.ifft2"}.get(name, "orthonormal")
@@ -45,7 +45,7 @@ def facts(plan: "TransformPlan", core: "ArrayCore") -> dict[str, Any]:
         "fraction_bits": model.fraction_bits,
         "sum_bits": [step.sum_bits for step in model.passes],
         "max_error": model.max_error,
-        "error_bound": math.ceil(model.error_bound * 1000) / 1000,
+        "error_bound": 0 if transform.columns.preset in HEVC else math.ceil(model.error_bound * 1000) / 1000,
         "period": area,
         "latency": core.latency,
         "pipeline_depth": core.latency - area,
@@ -69,8 +69,8 @@ def facts(plan: "TransformPlan", core: "ArrayCore") -> dict[str, Any]:
 def formula(plan: "TransformPlan") -> str:
     transform, size = plan.transform, plan.model.size
     lines = [
-        f"Each frame is one {size}×{size} block X. The core gives Y = A X Bᵀ for `{transform}`, scaled "
-        f"{scaling(transform)}{'' if transform.scale == 1 else f' and by {transform.scale:g}'}, and rounded."
+        f"Each frame is one {size}×{size} block X. The core gives Y = A X Bᵀ for `{transform}` "
+        f"({scaling(transform)}){'' if transform.scale == 1 else f' times {transform.scale:g}'}, rounded."
     ]
     if 2 in (plan.model.input.parts, plan.model.output.parts):
         lines.append(f"Complex samples have {_COMPLEX_LAYOUT}.")

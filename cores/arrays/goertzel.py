@@ -32,7 +32,8 @@ class GoertzelPass(Pass):
         kind = integer_type((0, (reach + 1) << (self.fraction + 3)))
         cosine, sine = np.array(self.constants, kind).T
         samples = lines.astype(kind) << self.lift
-        real = imaginary = np.zeros((len(lines), self.size), kind)
+        real: Array = np.zeros((len(lines), self.size), kind)
+        imaginary = real
         half = 1 << (self.fraction - 1)
         for step in range(self.size):
             real = real + samples[:, step, :1]

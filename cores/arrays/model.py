@@ -31,7 +31,7 @@ class Rounding:
             sums = sums.astype(object) * self.gain
         result = sums
         if self.shift:
-            half = 0 if self.mode == "floor" else 1 << (self.shift - 1)
+            half: Any = 0 if self.mode == "floor" else 1 << (self.shift - 1)
             if self.mode == "half-even":
                 half = half - 1 + ((sums >> self.shift) & 1)
             result = (sums + half) >> self.shift
@@ -127,7 +127,7 @@ class MatrixPass(Pass):
 
     def accumulate(self, lines: Array) -> Array:
         samples = lines.reshape(len(lines), -1)
-        weights = self.weights.reshape(self.size * self.outs, -1).T
+        weights: Array = self.weights.reshape(self.size * self.outs, -1).T
         if integer_type(self.sums) is not object:
             return samples @ weights  # partial sums may wrap round, as they do in the hardware
         # Slices of the weights keep the products in machine integers, which is far faster.
@@ -136,7 +136,7 @@ class MatrixPass(Pass):
             return samples.astype(object) @ weights.astype(object)
         total: Any = 0
         for start in range(0, max(int(abs(weights).max()).bit_length(), 1), room):
-            piece = np.sign(weights) * ((abs(weights) >> start) & ((1 << room) - 1))
+            piece = np.sign(weights) * ((np.abs(weights) >> start) & ((1 << room) - 1))
             total = total + ((samples @ piece).astype(object) << start)
         return total
 

@@ -24,6 +24,8 @@ from .transform import Transform
 if TYPE_CHECKING:
     from .gateware.core import ArrayCore
 
+_OVERSHOOT = 512  # a decoded 8-bit picture may ring past 255, but not this far
+
 
 class TransformPlan(Plan):
     """`capacity` is given for a programmable array, and `transform` is then the one loaded."""
@@ -88,7 +90,10 @@ class TransformPlan(Plan):
     def preview(self, result: Array) -> Array:
         """The log magnitude, with the largest white. An inverse transform gives back a picture as it is."""
         if self.transform.columns.preset in INVERSES:
-            return result if self.model.output.kind == "u" else np.clip(result.real, 0, 255).astype(np.uint8)
+            if self.model.output.kind == "u":
+                return result
+            depth = np.uint8 if result.real.max() < _OVERSHOOT else np.uint16
+            return np.clip(result.real, 0, np.iinfo(depth).max).astype(depth)
         levels = np.log1p(abs(result.astype(np.result_type(result, np.float64))))
         return np.rint(levels * (255 / (levels.max() or 1))).astype(np.uint8)
 

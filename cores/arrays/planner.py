@@ -12,7 +12,7 @@ from .sharing import magnitudes, multiplier_block
 from .transform import Transform
 
 # Each multiplierless element has a multiplexer over the magnitudes, which soon outgrows a multiplier.
-_FEW_MAGNITUDES = 16
+_FEW_MAGNITUDES = 15
 _MAX_MAGNITUDES = 256
 _WIDTHS = ("coeff_bits", "fraction_bits", "max_error")
 

@@ -35,7 +35,7 @@ class ArrayCore(Core):
         self._model, self._layout = model, layout
         self._ce = Signal(name="ce")
         self._loader = Loader(self, model, self.tally) if interface.coefficients else None
-        hold = self._loader.hold if self._loader else None
+        hold = self._loader.busy if self._loader else None
         framer = BlockFramer(self._fabric("in"), self.sink, model.size, hold)
         self.submodules += framer
         self.comb += self.error.eq(framer.error)

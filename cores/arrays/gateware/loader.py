@@ -23,14 +23,14 @@ class Loader(Fabric):
     one clock, and the host may write at any time. The copy waits until the array is empty. Words survive a
     reset, which starts another copy.
 
-    hold      out: no new block may start.
+    busy      out: no new block may start.
     idle      in: no block is in the array.
     controls  out: each pass's control word.
     """
 
     def __init__(self, core: Core, model: Model, tally: Counter[str]) -> None:
         super().__init__(C(1, 1), "loader", tally)
-        self.hold, self.idle = Signal(name="coeff_hold"), Signal(name="coeff_idle")
+        self.busy, self.idle = Signal(name="coeff_busy"), Signal(name="coeff_idle")
         assert isinstance(model.passes[0], MatrixPass)
         self._size, self._parts = model.size, len(model.passes[0].coefficients)
         self._type = SampleType("s", model.coeff_bits)
@@ -43,7 +43,7 @@ class Loader(Fabric):
         address = self.signal(len(core.coeff_addr) + 1, "address")
         self.comb += [
             start.eq(due & self.idle & ~sweep.valid()),
-            self.hold.eq(commit | due | sweep.valid() | sweep.valid(1) | sweep.valid(2)),
+            self.busy.eq(commit | due | sweep.valid() | sweep.valid(1) | sweep.valid(2)),
         ]
         self.sync += [due.eq(commit | (due & ~start)), address.eq(Mux(sweep.valid(), address + 1, 0))]
         self._word = self._store(core, commit, address[:-1])

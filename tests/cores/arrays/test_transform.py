@@ -136,6 +136,10 @@ def test_pictures_show_log_magnitude_or_an_inverse_as_it_is():
         [0, 128],
         [255, 64],
     ]
+    assert Transform("idft:2").plan().preview(np.array([[-4, 7e4], [255j, 600]])).tolist() == [
+        [0, 65535],
+        [0, 600],
+    ]
     assert not Transform("dct:2").plan().preview(np.zeros((2, 2), np.int16)).any()
     assert Transform("idct:2").plan().preview(np.array([[-4, 7], [255, 300]])).tolist() == [
         [0, 7],
