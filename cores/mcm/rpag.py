@@ -17,7 +17,6 @@ _PAIR_FIRST = 0.5  # the chance of starting a stage with a pair, though a single
 _SPLITS = 48  # of one value's digits that are tried as a pair of predecessors
 _PAIRED_VALUES = 8  # for which pairs are tried at one time
 _SMALL = (1, 3, 5, 7, 9, 11, 13, 15, 17, 31, 33)
-PATIENCE = 400  # rounds of local search without a gain
 
 Sources = tuple[int, ...]
 
@@ -33,8 +32,8 @@ def rpag(problem: Problem, budget: Budget, runs: int = RUNS) -> Network:
     return best
 
 
-def polish(problem: Problem, start: Network, budget: Budget, patience: float = PATIENCE) -> Network:
-    """Take a few values out of each stage and mend the network greedily, for as long as that pays."""
+def polish(problem: Problem, start: Network, budget: Budget, patience: float) -> Network:
+    """Take a few values out of each stage and mend it greedily, until `patience` rounds gain nothing."""
     best = current = start
     random, idle = Random(1), 0
     while idle < patience and not budget.spent and best.cost > problem.lower_bound:

@@ -10,11 +10,13 @@ from .cover import Cover
 from .network import Network, Result
 from .operations import Pool
 from .problem import Priced, Problem
-from .rpag import PATIENCE, RUNS, polish, rpag
+from .rpag import RUNS, polish, rpag
 
 _FIRST_TRY = 150_000  # steps, which prove most small sets before any time goes on heuristics
 _RELAXATION = 1_000_000  # steps for the bound on the last stage but one, which prunes the stages before
-_WIDE_GAP = 12  # nodes, between the best network and the lower bound
+_BOUND_ONLY = 700_000  # steps for a lower bound, where no proof is expected
+_PATIENCE = 400  # rounds of local search without a gain, at most
+_WIDE_GAP = 12  # half-nodes, between the best network and the lower bound
 _SHARED_CANDIDATES = 8000  # up to this many, one `Cover` and its tables serve every choice of early stages
 _MOST_CANDIDATES = 300_000  # a stage with more is hopeless, and would only fill memory
 
@@ -27,13 +29,14 @@ def optimal(problem: Problem, budget: Budget, runs: int = RUNS) -> Result:
         return search.result
     search.offer(rpag(problem, budget, runs))
     timed = math.isfinite(budget.seconds)
-    if search.best.cost - search.lower_bound <= _WIDE_GAP * search.step:
+    patience = math.inf if timed else min(_PATIENCE, 10 * len(search.best.nodes))
+    if problem.stages <= 3 and search.best.cost - search.lower_bound <= _WIDE_GAP * search.step:
         search.run(budget.part(0.75))
         if not search.result.optimal:
-            search.offer(polish(problem, search.best, budget, math.inf if timed else PATIENCE))
+            search.offer(polish(problem, search.best, budget, patience))
     else:  # a proof is out of reach, so the work goes into the network
-        search.offer(polish(problem, search.best, budget.part(0.85), math.inf if timed else PATIENCE))
-        search.run(budget if timed else budget.part(0.15))
+        search.offer(polish(problem, search.best, budget.part(0.7), patience))
+        search.run(budget if timed else budget.part(1, _BOUND_ONLY))
     return search.result
 
 
