@@ -1,6 +1,7 @@
 """Programming a board with openFPGALoader."""
 
 import json
+import re
 from pathlib import Path
 
 from ...cores.errors import DesignError, brief
@@ -32,7 +33,7 @@ def built_target(folder: Path) -> Target:
 def load(folder: Path, *, flash: bool = False, cable: str | None = None) -> Target:
     """Load the folder's bitstream into the FPGA or, to last, into the board's flash."""
     target = built_target(folder)
-    if cable is not None and not cable.replace("-", "_").isidentifier():
+    if cable is not None and not re.fullmatch(r"\w[\w.-]*", cable):
         raise DesignError(f"--cable cannot be {brief(cable)}; use a name from openFPGALoader --list-cables")
     command = [str(find("openFPGALoader")), "--board", target.board.loader]
     if cable := cable or target.board.cable:
