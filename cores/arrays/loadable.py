@@ -70,9 +70,9 @@ class Capacity:
             transform, self.coeff_bits, (first, second), (ins, max(ins, 1 + self.complex), output.parts)
         )
         model = draft.model(first.fraction)
-        while transform.columns.preset not in HEVC and bits_for(*model.passes[1].input) > middle.bits:
+        while bits_for(*model.passes[1].input) > middle.bits:
             fraction = model.fraction_bits - (bits_for(*model.passes[1].input) - middle.bits)
-            if second.fraction + fraction < 0:
+            if second.fraction + fraction < 0 or transform.columns.preset in HEVC:
                 raise DesignError(f"the sums of {transform} are too large for this array; build one for it")
             model = draft.model(fraction)
         spans = model.passes[0].input, (middle.low, middle.high)

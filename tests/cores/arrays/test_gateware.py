@@ -126,6 +126,25 @@ def test_own_matrices_with_any_options(rng, seed):
     assert distance(through_verilog(plan, image), expected) <= plan.model.error_bound + 1e-6
 
 
+@pytest.mark.parametrize(
+    "what",
+    [
+        {"coeff_bits": 2, "fraction_bits": 0},
+        {"coeff_bits": 5, "fraction_bits": 20, "round": "floor"},
+        {"scale": "-5/3", "round": "half-up"},
+        {"scale": 0},
+        {"scale": 64, "input": "c4"},
+    ],
+    ids=str,
+)
+def test_goertzel_with_any_widths_and_scale(rng, what):
+    plan = Transform("dft:5", **what).plan("goertzel")
+    sample = plan.interface.sink.type
+    image = np.hstack([random_blocks(rng, plan), worst_for("dft:5", sample, [(0, 0), (1, 1), (2, 4)])])
+    expected = plan.transform.scale * ideal("dft:5", image)
+    assert distance(through_verilog(plan, image), expected) <= plan.model.error_bound + 1e-6
+
+
 @pytest.mark.parametrize("form", ["shift-add", "goertzel"])
 def test_an_inverse_gives_the_picture_back(rng, form):
     image = rng.integers(0, 256, (6, 18))

@@ -107,3 +107,8 @@ def test_a_commit_inside_a_block_that_never_ends_does_not_hang(three):
 def test_what_does_not_fit_is_refused(matrix, message):
     with pytest.raises(DesignError, match=message):
         Transform("dct:4").plan(programmable=True).with_coefficients(matrix)
+
+
+def test_hevc_is_refused_where_its_fixed_shift_would_overflow():
+    with pytest.raises(DesignError, match="too large for this array"):
+        Transform("dct:4", input="s16").plan(programmable=True).with_coefficients("hevc:4")
