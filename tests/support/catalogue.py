@@ -54,6 +54,14 @@ _MAKERS = {
 
 KINDS = tuple(_MAKERS)
 
+# Other coefficients that each programmable core can be loaded with.
+_KERNELS = ["[1 0 -1; 2 0 -2; 1 0 -1]/2", "[1 3 2; 2 6 4; 0 0 0]/32", "0 0 0; 0 1 0; 0 0 0"]
+RELOADS = {
+    **dict.fromkeys(["programmable", "programmable-separable", "programmable-fast"], _KERNELS),
+    "array-programmable": ["dct:3", "dst:3", "hartley:3"],
+    "short-conv": [[1, 2, 3], [-128, 0, 127], [0, 1, 0]],
+}
+
 
 @cache
 def small_plan(kind):

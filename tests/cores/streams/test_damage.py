@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support.catalogue import KINDS, small_plan
+from support.catalogue import KINDS, RELOADS, small_plan
 from support.damage import Traffic, checks_framing, faults_of
 from support.stimulus import random_image
 
@@ -84,7 +84,11 @@ def test_one_clock_of_reset_at_any_clock_is_followed_by_an_exact_frame(kind, rng
 def soak(kind, frames, rng):
     traffic = start(kind, rng)
     faults = faults_of(traffic.interface)
+    reloads = [traffic.plan.with_coefficients(other) for other in RELOADS.get(kind, [])]
     for _ in range(frames):
+        if reloads and rng.random() < 0.3:  # while earlier frames, good or not, are still inside
+            traffic.plan = rng.choice(reloads)
+            traffic.steps += load(traffic.plan.coefficient_words())
         if rng.random() < 0.2:
             traffic.steps.append(Rates(*rng.choice([0, 0, 0.1, 0.5, 0.9], 2), shy=rng.random() < 0.2))
         if rng.random() < 0.1:

@@ -33,7 +33,7 @@ def yosys(folder, core, script):
     return programs.run(["yosys", "-q", "script.ys"], cwd=folder, check=False)
 
 
-def verdict(folder, core, rule, engine="pdr -t -T 40"):
+def verdict(folder, core, rule, engine="pdr -t -T 600"):
     """ABC's answer, and the number of clocks that it looked at."""
     interface = core.interface
     fixed = interface.fixed_size or (interface.block and (interface.block,) * 2)
