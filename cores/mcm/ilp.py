@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -166,8 +167,13 @@ class _Program:
         solver.parameters.linearization_level = 2
         solver.parameters.max_deterministic_time = max(budget.steps, 0) / _STEPS_PER_UNIT
         solver.parameters.max_time_in_seconds = budget.seconds
+        # The solver would swallow an interrupt, and Python cannot see one while it is in the solver.
         solver.parameters.catch_sigint_signal = False
-        status = solver.solve(self.model)
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                status = thread.submit(solver.solve, self.model).result()
+            finally:
+                solver.stop_search()
         budget.charge(round(solver.deterministic_time * _STEPS_PER_UNIT))
         bound = math.floor(solver.best_objective_bound + 1e-6) / RESOLUTION
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -52,6 +52,10 @@ class Problem:
         """The steps that one call of `sums` takes."""
         return self.limit.bit_length() // 2 + 1
 
+    def successor_effort(self, count: int) -> int:
+        """The steps that it takes to list the successors of `count` values."""
+        return (count * self.effort) ** (self.adder_inputs - 1) * count
+
     def depth(self, value: int) -> int:
         """The first stage that can hold `value`."""
         digits, stage = weight(value), 0

@@ -16,6 +16,7 @@ _SECOND_BEST = 0.25  # the chance of taking the second-best choice
 _PAIR_FIRST = 0.5  # the chance of starting a stage with a pair, though a single value would do
 _SPLITS = 48  # of one value's digits that are tried as a pair of predecessors
 _PAIRED_VALUES = 8  # for which pairs are tried at one time
+_HANDY_EFFORT = 30_000  # steps, above which it does not pay to list what a stage can make
 _SMALL = (1, 3, 5, 7, 9, 11, 13, 15, 17, 31, 33)
 
 Sources = tuple[int, ...]
@@ -91,7 +92,10 @@ class _Stage:
         self.digits = problem.digits(stage - 1)
         self.kept = kept.get(stage - 1, [])
         # What the stage before that can already make needs no new nodes there, so it is preferred.
-        self.handy = problem.pool(kept[stage - 2]).successors() if kept.get(stage - 2) else set()
+        before = kept.get(stage - 2, [])
+        effort = problem.successor_effort(len(before))
+        self.handy = problem.pool(before).successors() if effort < _HANDY_EFFORT else set()
+        budget.charge(min(effort, _HANDY_EFFORT))
         self.chosen: list[int] = []
         self.remaining = (1 << len(wanted)) - 1  # bit i stands for wanted[i]
         self.gains: dict[int, int] = {}  # what each candidate would make, with those chosen

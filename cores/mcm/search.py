@@ -119,9 +119,7 @@ class _Search:
             return
         if self._room(stage, spent) <= self.least[stage]:
             return
-        self.budget.spend(
-            (len(last.values) * problem.effort) ** (problem.adder_inputs - 1) * len(last.values) + 30
-        )
+        self.budget.spend(problem.successor_effort(len(last.values)) + 30)
         candidates = last.successors()
         candidates.update(v for pool in pools[:-1] for v in pool.values if self._carried(pools, stage, v))
         if len(candidates) > _MOST_CANDIDATES:

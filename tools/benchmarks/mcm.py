@@ -52,7 +52,9 @@ def costs(arguments: argparse.Namespace) -> None:
         listed = {method: known.get(name, {}).get(method, {}).get(str(bits)) for method in METHODS[:2]}
         baseline = listed["rpag"] or cost["rpag"]
         gains.setdefault(bits, []).append(1 - cost["hybrid"] / baseline)
-        totals.update(cases=1, proved=best.optimal, matched=best.cost == listed["optimal"], baseline=baseline)
+        totals.update(
+            cases=1, proved=best.optimal, matched=best.cost == listed["optimal"], baseline=int(baseline)
+        )
         totals.update(optimal=int(best.cost), rpag=int(cost["rpag"]))
         if bits == arguments.bits[0]:
             totals.update(
@@ -102,7 +104,9 @@ def large(arguments: argparse.Namespace) -> None:
     for options in ({"method": "rpag"}, {"method": "optimal"}, {"method": "optimal", "time_limit": 20}):
         plan, seconds = timed(block, **options)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
-        rows.append([options, plan.cost, plan.lower_bound, len(plan.network.nodes), f"{seconds:.1f}", peak])
+        rows.append(
+            [options, plan.cost, plan.facts()["lower_bound"], len(plan.network.nodes), f"{seconds:.1f}", peak]
+        )
     print(table(["40 constants of 16 bits", "Cost", "Lower bound", "Nodes", "CPU s", "Peak MB"], rows))
 
 
