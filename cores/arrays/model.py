@@ -165,9 +165,7 @@ class Model:
     @property
     def max_error(self) -> int:
         """The bound in whole steps, or 0 if every output is the ideal value rounded."""
-        if not self.error:
-            return 0
-        return math.ceil(self.error + 0.5)
+        return math.ceil(self.error + 0.5) if self.error else 0
 
     def apply(self, image: Array) -> Array:
         """Transform each block of an image that is whole blocks."""

@@ -37,27 +37,13 @@ class Stage:
         fabric.tally["elements"] += len(rows)
         self._schedule = Schedule(fabric, flow.valid, self._size, self._slots)
         sums = self._systolic(flow) if layout.systolic else self._broadcast(flow, rows)
-        if layout.parallel:
-            valid = self._schedule.during([self._size - 1], self._clock + 1)
-            words = [word for parts in self._registered(sums) for word in parts]
-            self.latency = self._clock + 1
-        else:
-            # The sweep runs a clock ahead of the results, so that what it selects with is registered.
-            start = self._schedule.at(self._size - 1, clock=self._clock - 1)
-            self._sweep = Schedule.sweep(fabric.part("out"), start, self._size, self._slots)
-            self._ready = 1 if layout.systolic or self._slots == 1 else 2
-            self._picking = pick_clocks(len(rows))
-            words = (
-                self._unfolded(sums, layout.pairs) if layout.pairs else self._in_turn(sums, layout.systolic)
-            )
-            clocks = self._ready + self._picking + bool(layout.pairs)
-            valid = self._sweep.valid(clocks)
-            self.latency = self._clock + clocks
-        results = [finishing.finish(fabric, word) for word in words]
-        clocks = max(clocks for _, clocks in results)
-        self.latency += clocks
-        words = [fabric.hold(word, clocks - taken, "aligned") for word, taken in results]
-        self.output = Flow(fabric.delay(valid, clocks, "finished", reset=True), words)
+        leaving, clocks = self._at_once(sums) if layout.parallel else self._in_raster_order(sums, layout)
+
+        results = [finishing.finish(fabric, word) for word in leaving.words]
+        slowest = max(taken for _, taken in results)
+        words = [fabric.hold(word, slowest - taken, "aligned") for word, taken in results]
+        self.output = Flow(fabric.delay(leaving.valid, slowest, "finished", reset=True), words)
+        self.latency = self._clock + clocks + slowest
 
     def _broadcast(self, flow: Flow, rows: Sequence[int]) -> Results:
         shared = self._elements.share(self._fabric, self._schedule, flow.words)
@@ -82,6 +68,21 @@ class Stage:
                 flow = replay_rows(part.part("link"), flow, schedule, unbroken=True)
             schedule = Schedule(self._parts[row + 1], flow.valid, self._size, self._slots)
         return sums
+
+    def _at_once(self, sums: Results) -> tuple[Flow, int]:
+        """The finished sums on their way out, and the clocks that this adds."""
+        valid = self._schedule.during([self._size - 1], self._clock + 1)
+        return Flow(valid, [word for parts in self._registered(sums) for word in parts]), 1
+
+    def _in_raster_order(self, sums: Results, layout: StageLayout) -> tuple[Flow, int]:
+        # The sweep runs a clock ahead of the results, so that what it selects with is registered.
+        start = self._schedule.at(self._size - 1, clock=self._clock - 1)
+        self._sweep = Schedule.sweep(self._fabric.part("out"), start, self._size, self._slots)
+        self._ready = 1 if layout.systolic or self._slots == 1 else 2  # a RAM takes a clock more
+        self._picking = pick_clocks(len(sums))
+        words = self._unfolded(sums, layout.pairs) if layout.pairs else self._in_turn(sums, layout.systolic)
+        clocks = self._ready + self._picking + bool(layout.pairs)
+        return Flow(self._sweep.valid(clocks), words), clocks
 
     def _registered(self, sums: Results) -> Results:
         return [
