@@ -146,8 +146,8 @@ class _Mapper:
 
     def product(self, index: int, node: Product) -> None:
         self.want(index, node.terms[0], -1)
-        if len(signed_digits(node.factor)) > 1 and self.family != "ice40":
+        rows = len(signed_digits(node.factor)) - 1
+        if rows and self.family != "ice40":
             self.dsps += -(-node.factor.bit_length() // 17)
-        else:  # a row of full adders for each one in the factor
-            rows = (node.factor % (1 << self.analysis.width(index))).bit_count() - 1
-            self.luts += max(2 * rows - 1, 0) * (self.analysis.width(node.terms[0].node) + 1)
+        else:  # full adders for all the rows but the last
+            self.luts += max(2 * rows - 1, 0) * self.analysis.width(index)
