@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 import pytest
-from support.catalogue import BLUR, KINDS, small_plan
+from support.catalogue import BLUR, KINDS, RELOADS, small_plan
 from support.wire import Wire
 
 from liteconv.cores import Filter
@@ -88,6 +88,13 @@ def test_the_test_bench_fails_a_broken_port(port, value, reason, tmp_path):
     files = files_of("shared")
     broken = files["dut.v"].replace("endmodule", f"initial force {port} = {value};\nendmodule")
     assert fails(run_bench(tmp_path, files | {"dut.v": broken}), reason)
+
+
+@pytest.mark.parametrize("kind", RELOADS)
+def test_the_test_bench_fails_a_dead_coefficient_port(kind, tmp_path):
+    files = files_of(kind)
+    deaf = files["dut_tb.v"].replace(".coeff_write(coeff_write)", ".coeff_write(1'b0)")
+    assert fails(run_bench(tmp_path, files | {"dut_tb.v": deaf}), "the beat is wrong")
 
 
 def test_two_cores_and_their_benches_live_in_one_design(tmp_path):

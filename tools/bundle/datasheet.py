@@ -74,7 +74,9 @@ def _timing(interface: Interface, manifest: dict[str, Any]) -> Iterable[str]:
             *interface.min_size, interface.max_width, MAX_FRAME
         )
     if any(interface.growth):
-        yield "The output's size is the input's, {:+} columns and {:+} lines.".format(*interface.growth)
+        yield "The output's width and height differ from the input's by {:+} and {:+}.".format(
+            *interface.growth
+        )
     delay = manifest.get("delay") or {"lines": 0, "clocks": manifest["latency"]}
     lines = f"{_count(delay['lines'], 'line')} and " if delay["lines"] else ""
     yield (
@@ -92,37 +94,43 @@ def _timing(interface: Interface, manifest: dict[str, Any]) -> Iterable[str]:
 
 def _accuracy(max_error: Any) -> str:
     if not max_error:
-        return "Every output is the exact result, rounded once."
+        return "The circuit adds no error to this arithmetic: `max_error` is 0."
     bound = f"{max_error:.4g}" if isinstance(max_error, float) else max_error
     return f"The error bound, `max_error`, is {bound} output steps."
 
 
 def _settings(manifest: dict[str, Any]) -> Iterable[str]:
-    """The rest of the manifest: matrices set out, short values in a line, long ones only named."""
-    short, matrices, long = [], [], []
-    for key, value in manifest.items():
-        if key in _ELSEWHERE or value is None or value is False:
-            continue
-        if _is_matrix(value):
+    """The rest of the manifest: matrices set out, a line for each part, and short values in one line."""
+    rest = _shown(manifest)
+    for key, value in list(rest.items()):
+        if _is_list_of(list, value):
             cell = max(len(str(entry)) for row in value for entry in row) + 1
             if len(value) <= _ROWS and cell * len(value[0]) <= _LINE:
-                rows = ("    " + "".join(str(entry).rjust(cell) for entry in row) for row in value)
-                matrices.append(f"`{key}`:\n\n" + "\n".join(rows))
-                continue
+                rows = ("    " + "".join(str(entry).rjust(cell) for entry in row) for row in rest.pop(key))
+                yield f"`{key}`:\n\n" + "\n".join(rows)
+        elif _is_list_of(dict, value) and len(value) <= _ROWS:
+            parts = (f"{number}. {_line(_shown(part))}" for number, part in enumerate(rest.pop(key), 1))
+            yield f"`{key}`:\n\n" + "\n".join(parts)
+    if rest:
+        yield f"Settings: {_line(rest)}"
+
+
+def _shown(facts: dict[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in facts.items() if k not in _ELSEWHERE and v is not None and v is not False}
+
+
+def _line(facts: dict[str, Any]) -> str:
+    def entry(key: str, value: Any) -> str:
         text = " ".join(str(value).split())
-        if len(text) <= _LINE and not isinstance(value, dict):
-            short.append(f"`{key}`" if value is True else f"`{key}` {text}")
-        else:
-            long.append(f"`{key}`")
-    yield from matrices
-    if short:
-        yield f"Settings: {'; '.join(short)}."
-    if long:
-        yield f"See `{manifest['name']}.json` for {', '.join(long)}."
+        if len(text) > _LINE or isinstance(value, dict):
+            text = "(in the manifest)"
+        return f"`{key}`" if value is True else f"`{key}` {text}"
+
+    return "; ".join(entry(*fact) for fact in facts.items()) + "."
 
 
-def _is_matrix(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(row, list) and row for row in value)
+def _is_list_of(kind: type, value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, kind) and item for item in value)
 
 
 def _count(number: int, thing: str) -> str:

@@ -13,11 +13,13 @@ _DIGITS = 80  # of vectors in a line of the file
 
 
 def testbench(plan: Plan, manifest: dict[str, Any]) -> str:
-    interface, vectors, words = plan.interface, make_vectors(plan), plan.coefficient_words()
+    interface, vectors = plan.interface, make_vectors(plan)
+    words = [word for load in vectors.loads.values() for word in load]
     port = interface.coefficients
     stall = (max(width for width, _ in vectors.sizes) + sum(interface.reach)) * (sum(interface.reach) + 2)
     parameters = [
-        f"FRAMES = {len(vectors.sizes)}, WORDS = {len(words)}",
+        f"FRAMES = {len(vectors.sizes)}",
+        f"WORDS = {len(vectors.loads[0])}, RELOAD_FRAME = {max(vectors.loads) or -1}",
         f"ADDRESS_BITS = {port.address_bits if port else 1}, WORD_BITS = {port.data_bits if port else 1}",
         f"PATIENCE = {1000 + 4 * (stall + manifest['latency'])}",
         *_parameters("IN", interface.sink, vectors.stimulus),

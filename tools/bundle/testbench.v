@@ -16,7 +16,7 @@ module @NAME@_tb;
     reg [IN*IN_ROW-1:0] stimulus [0:IN_ROWS-1];
     reg [OUT*OUT_ROW-1:0] expected [0:OUT_ROWS-1];
     reg [31:0] sizes [0:FRAMES-1];
-    reg [31:0] words [0:WORDS];
+    reg [31:0] words [0:2*WORDS];  // loaded before frame 0, then others before RELOAD_FRAME
 
     reg aclk = 0, aresetn = 0;
     reg [IN_BITS-1:0] s_axis_tdata = 0;
@@ -32,12 +32,13 @@ module @NAME@_tb;
 @CONNECTIONS@
     );
 
-    integer clock = 0, sent = 0, received = 0, frames = 0, quiet = 0, at;
+    integer clock = 0, sent = 0, received = 0, frames = 0, loaded = 0, quiet = 0, at;
     reg [31:0] dice = 1;
     reg [IN-1:0] offer;
     reg [OUT-1:0] want;
     reg holding = 0;
     wire [OUT-1:0] got = {2'b0, m_axis_tlast, m_axis_tuser, m_axis_tdata};
+    wire wants_words = WORDS != 0 && (frames == 0 || frames == RELOAD_FRAME);
     wire calm = clock % 512 < 256;
 
     // Where a beat is stored: the lines that repeat in a large frame are stored once.
@@ -61,24 +62,27 @@ module @NAME@_tb;
 
     always #5 aclk = !aclk;
 
-    // The sender: one clock of reset, any coefficients, then the frames.
+    // The sender: one clock of reset, then the frames, with any coefficients that they need.
     always @(posedge aclk) begin
         clock <= clock + 1;
         dice <= dice * 1664525 + 1013904223;
         aresetn <= 1;
-        coeff_write <= clock < WORDS;
-        coeff_commit <= clock == WORDS && WORDS != 0;
-        if (clock < WORDS) begin
-            coeff_addr <= clock;
-            coeff_data <= words[clock];
-        end
+        coeff_write <= 0;
+        coeff_commit <= 0;
         if (!s_axis_tvalid || s_axis_tready) begin
             s_axis_tvalid <= 0;
-            if (clock > WORDS && sent < IN_BEATS && (calm || dice[31:30] != 0)) begin
-                at = place(sent, IN_LOOP, IN_LAP, IN_LAPS);
-                offer = stimulus[at / IN_ROW] >> IN * (IN_ROW - 1 - at % IN_ROW);
+            at = place(sent, IN_LOOP, IN_LAP, IN_LAPS);
+            offer = stimulus[at / IN_ROW] >> IN * (IN_ROW - 1 - at % IN_ROW);
+            if (offer[IN_BITS] && wants_words && loaded <= WORDS) begin
+                coeff_addr <= loaded;
+                coeff_data <= loaded == WORDS ? 0 : words[frames == 0 ? loaded : WORDS + loaded];
+                coeff_write <= loaded != WORDS;
+                coeff_commit <= loaded == WORDS;
+                loaded <= loaded + 1;
+            end else if (sent < IN_BEATS && (calm || dice[31:30] != 0)) begin
                 {s_axis_tvalid, s_axis_tlast, s_axis_tuser, s_axis_tdata} <= {1'b1, offer[IN-3:0]};
                 sent <= sent + 1;
+                loaded <= 0;
                 if (offer[IN_BITS]) begin
                     {width, height} <= sizes[frames];
                     frames <= frames + 1;

@@ -5,6 +5,7 @@ from random import Random
 
 import numpy as np
 
+from ...cores.errors import DesignError
 from ...cores.interface import BeatFormat, Interface
 from ...cores.plan import Plan
 from ...cores.samples import Array
@@ -28,7 +29,10 @@ class Stream:
 
 @dataclass(frozen=True)
 class Vectors:
+    """Each frame's size, and the coefficient words to load before some of the frames, by number."""
+
     sizes: list[tuple[int, int]]
+    loads: dict[int, list[int]]
     stimulus: Stream
     expected: Stream
 
@@ -39,10 +43,30 @@ def make_vectors(plan: Plan) -> Vectors:
     if interface.fixed_size:
         return _one_frame(plan, random, *interface.fixed_size)
     sizes = _sizes(interface)
+    plans = [plan] * len(sizes)
+    loads = {0: plan.coefficient_words()}
+    if other := _reloaded(plan):
+        loads[len(sizes)] = other.coefficient_words()
+        plans += [other] * _STYLES
+        sizes += sizes[:_STYLES]
     frames = [_picture(interface.sink, random, *size, style) for style, size in enumerate(sizes)]
-    stimulus = np.concatenate([_beats(interface.sink, frame) for frame in frames])
-    expected = np.concatenate([_beats(interface.source, plan.respond(frame)) for frame in frames])
-    return Vectors(sizes, Stream(stimulus), Stream(expected))
+    stimulus = [_beats(interface.sink, frame) for frame in frames]
+    expected = [
+        _beats(interface.source, model.respond(frame)) for model, frame in zip(plans, frames, strict=True)
+    ]
+    return Vectors(sizes, loads, Stream(np.concatenate(stimulus)), Stream(np.concatenate(expected)))
+
+
+def _reloaded(plan: Plan) -> Plan | None:
+    """The plan with another kernel: a core that starts with its own would pass even with a dead port."""
+    kernel = plan.facts().get("kernel")
+    if not (plan.interface.coefficients and kernel):
+        return None
+    column, row = np.resize([1, -1, 1], len(kernel)), np.resize([1, 1, -1], len(kernel[0]))
+    try:
+        return plan.with_coefficients(np.outer(column, row).tolist())
+    except DesignError:  # the coefficients are too narrow even for this
+        return None
 
 
 def _sizes(interface: Interface) -> list[tuple[int, int]]:
@@ -72,7 +96,10 @@ def _one_frame(plan: Plan, random: Random, width: int, height: int) -> Vectors:
         return Stream(_beats(form, image), range(head * line, (head + _PERIOD) * line), laps)
 
     return Vectors(
-        [(width, height)], stream(interface.sink, frame), stream(interface.source, plan.respond(frame))
+        [(width, height)],
+        {0: plan.coefficient_words()},
+        stream(interface.sink, frame),
+        stream(interface.source, plan.respond(frame)),
     )
 
 
