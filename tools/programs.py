@@ -12,7 +12,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from .cache import cached
 from .errors import ToolError
+from .progress import step
 
 Command = Sequence[str | int | os.PathLike[str]]
 
@@ -78,17 +80,34 @@ def how_to_get(name: str) -> str:
 
 
 def find(name: str) -> Path:
-    """As `locate`, but a missing program is an error that says how to get it."""
-    if found := locate(name):
-        return found
-    raise ToolError(f"{name} was not found; {how_to_get(name)}")
+    """As `locate`, but the program is ready to run, and a missing one is an error that says how to get it."""
+    found = locate(name)
+    if not found:
+        raise ToolError(f"{name} was not found; {how_to_get(name)}")
+    if found.name.startswith("yowasp-"):
+        _warm(found)
+    return found
 
 
 def identity(name: str) -> str:
-    """Text for a cache key, which changes when the program is replaced. It does not run the program."""
-    path = find(name).resolve()
+    """Text for a cache key, which changes when the program is replaced."""
+    return _stamp(find(name))
+
+
+def _stamp(program: Path) -> str:
+    path = program.resolve()
     status = path.stat()
     return f"{path} {status.st_size} {status.st_mtime_ns}"
+
+
+def _warm(program: Path) -> None:
+    """YoWASP compiles a program on its first run, and saves it with no lock. Let one process go first."""
+
+    def first_run(folder: Path) -> None:
+        with step(f"Compiling {program.name}, which takes a minute or two, once"):
+            run([program, "--help"], cwd=folder, check=False)
+
+    cached("yowasp", [_stamp(program)], first_run)
 
 
 @contextmanager
