@@ -17,6 +17,8 @@ from .storage import RunningSums
 # An element's coefficient for each step, a clock after the schedule, by matrix row and part.
 Coefficients = Callable[[Fabric, Schedule, int, int], Word]
 
+_MULTIPLIED = 4  # clocks from a sample to its product
+
 
 class Elements(ABC):
     """Makes a stage's elements. A sample's new sums are ready, unregistered, `clock` clocks after it."""
@@ -60,11 +62,15 @@ class _Accumulating(Elements):
 
 
 class Multiplying(_Accumulating):
-    """Elements with multipliers. Their coefficients are constants unless `loaded` supplies them."""
+    """Elements with multipliers. Their coefficients are constants unless `loaded` supplies them.
+
+    A multiplier has two registers on each side. Some tools move them into the DSP block; with the others,
+    they break up the long wires to it, which would otherwise set the clock rate.
+    """
 
     def __init__(self, step: MatrixPass, loaded: Coefficients | None = None) -> None:
         self.step, self._loaded = step, loaded
-        self.clock = 1 + len(step.terms(0))
+        self.clock = _MULTIPLIED + len(step.terms(0)) - 1
 
     def _coefficient(self, fabric: Fabric, schedule: Schedule, row: int, part: int) -> tuple[Word, int]:
         """The coefficient, and a power of two by which to scale it, which keeps the multiplier small."""
@@ -80,14 +86,17 @@ class Multiplying(_Accumulating):
         factors = [
             self._coefficient(fabric, schedule, row, part) for part in range(len(self.step.coefficients))
         ]
+        factors = [(fabric.hold(factor, name="factor"), weight) for factor, weight in factors]
+        sample = [fabric.hold(words[0], name="operand") for words in shared]
         addends = []
         for part in range(self.step.outs):
             products = []
             for term in self.step.terms(part):
                 factor, weight = factors[term.coefficient]
-                product = fabric.times(shared[term.sample][0], factor)
-                products.append((term.sign * weight, fabric.hold(product, name="product")))
-            addends.append((fabric.hold(fabric.add(products, name="addend"), self.clock - 2, "addend"), None))
+                product = fabric.times(sample[term.sample], factor)
+                products.append((term.sign * weight, fabric.hold(product, 2, "product")))
+            addend = fabric.add(products, name="addend")
+            addends.append((fabric.hold(addend, self.clock - _MULTIPLIED, "addend"), None))
         return addends
 
 
