@@ -24,7 +24,7 @@ EDGES = Chain([
 
 def add_video(soc, screen, timing):
     """Colour bars, through the chain, to the endpoint `screen`: all in the clock domain `hdmi`."""
-    plan = EDGES.plan(size=(timing["h_active"], timing["v_active"]))
+    plan = EDGES.plan(size=(timing["h_active"], timing["v_active"]), clock=100)
     edges = add_accelerator(soc, "edges", plan, mode="stream", clock_domain="hdmi", video=timing)
     soc.add_video_colorbars(phy=edges.sink, timings=("", timing), clock_domain="hdmi")
     soc.comb += edges.source.connect(screen)

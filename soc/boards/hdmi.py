@@ -46,14 +46,15 @@ class Serialiser(Module):
     """
 
     def __init__(self, word: Signal) -> None:
-        running, started = Signal(name="running"), Signal(name="started")
+        in_reset, stopped = Signal(name="in_reset", reset=1), Signal(name="stopped")
         ring = Signal(5, name="ring", reset=1, reset_less=True)
         bits = Signal(10, name="bits", reset_less=True)
         self.pair = bits[:2]
-        self.sync.hdmi += running.eq(1)
-        self.specials += MultiReg(running, started, "hdmi5x")
+        self.sync.hdmi += in_reset.eq(0)
+        self.specials += MultiReg(in_reset, stopped, "hdmi5x")
         self.sync.hdmi5x += [
-            If(started, ring.eq(Cat(ring[4], ring[:4]))).Else(ring.eq(1)),
+            ring.eq(Cat(ring[4], ring[:4])),
+            If(stopped, ring[:2].eq(1)),  # the rest drains by itself, which keeps this net short
             If(ring[0], bits.eq(word)).Else(bits.eq(Cat(bits[2:], word[8:]))),
         ]
 
