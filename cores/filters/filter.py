@@ -1,7 +1,6 @@
 """`Filter`: what to compute, apart from how to build it."""
 
 import copy
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -11,7 +10,7 @@ import numpy as np
 
 from ..errors import DesignError, brief, choice, whole
 from ..interface import Interface
-from ..limits import MAX_CHANNELS, MAX_INTEGER_BITS
+from ..limits import MAX_CHANNELS
 from ..matrix import Matrix, as_number
 from ..plan import Plan, check_image
 from ..samples import Array, SampleType
@@ -19,13 +18,13 @@ from ..video.finisher import ROUNDINGS, Finisher
 from ..video.window import BORDERS, Window
 from .model import correlate, slide, sum_bounds
 from .presets import as_kernel
-from .quantise import Kernel, quantise
+from .quantise import Kernel
+from .weights import for_floats, for_integers, scaled
 
 if TYPE_CHECKING:
     from .options import BuildOptions
 
 _MAX_INPUT_BITS = 16
-_MAX_EXACT_BITS = 128  # of the common denominator of a kernel's fractions
 
 
 @dataclass(frozen=True, init=False)
@@ -70,7 +69,7 @@ class Filter:
         sample = SampleType.parse(input, "--input")
         if sample.kind not in "us" or sample.bits > _MAX_INPUT_BITS:
             raise DesignError(f"a filter cannot take {sample}; use uN or sN, within the limit of 16 bits")
-        weights = _scaled(as_kernel(kernel), scale)
+        weights = scaled(as_kernel(kernel), scale)
         rows, columns = weights.shape
         top, left = (rows // 2, columns // 2) if anchor is None else _pair("--anchor", anchor, "ROW,COLUMN")
         top, left = (
@@ -89,9 +88,9 @@ class Filter:
         rounding = choice("--round", round, ROUNDINGS)
         shift = as_number(offset, "--offset").value
         if kind.kind == "f":
-            integers, finisher = _for_floats(weights, Finisher(kind, offset=shift, round=rounding), clamp)
+            integers, finisher = for_floats(weights, Finisher(kind, offset=shift, round=rounding), clamp)
         else:
-            integers, finisher = _for_integers(weights, sample, Finisher(kind, offset=shift, round=rounding))
+            integers, finisher = for_integers(weights, sample, Finisher(kind, offset=shift, round=rounding))
         channels = whole("--channels", channels, 1, MAX_CHANNELS)
         self._set(
             kernel=integers,
@@ -254,55 +253,3 @@ def _chosen_channels(chosen: Sequence[int] | None, channels: int) -> tuple[int, 
         raise DesignError(f"--filter-channels cannot be {brief(chosen)}; list channels, counted from 0")
     what = f"with {channels} channel(s), an entry of --filter-channels"
     return tuple(sorted({whole(what, channel, 0, channels - 1) for channel in chosen}))
-
-
-def _scaled(matrix: Matrix, scale: Any) -> Matrix:
-    if isinstance(scale, str) and scale == "unit":
-        total = sum(weight for row in matrix.rows for weight in row)
-        noise = 0 if matrix.exact else sum(abs(weight) for row in matrix.rows for weight in row) / 10**9
-        if abs(total) <= noise:
-            raise DesignError("--scale unit divides by the kernel's sum, which is 0; give --scale a number")
-        factor, exact = 1 / Fraction(total), True
-    else:
-        number = as_number(scale, "--scale")
-        factor, exact = number.value, number.exact
-    if factor == 1:
-        return matrix
-    return Matrix(
-        tuple(tuple(weight * factor for weight in row) for row in matrix.rows), matrix.exact and exact
-    )
-
-
-def _for_integers(weights: Matrix, sample: SampleType, finisher: Finisher) -> tuple[Kernel, Finisher]:
-    flat = [weight for row in weights.rows for weight in row]
-    if max(map(abs, flat)) >= 1 << 2 * MAX_INTEGER_BITS or abs(finisher.offset) >= 1 << 2 * MAX_INTEGER_BITS:
-        raise DesignError("a scaled weight or the offset is past the limit of 64 bits; use --output f32")
-    if weights.exact:
-        divisor = 1
-        for weight in flat:
-            divisor = math.lcm(divisor, weight.denominator)
-            if divisor >> _MAX_EXACT_BITS:
-                raise DesignError(
-                    f"the fractions' common denominator is past the limit of {_MAX_EXACT_BITS} bits; "
-                    f"write them as decimals, which are quantised"
-                )
-        kernel = tuple(tuple(int(weight * divisor) for weight in row) for row in weights.rows)
-    else:
-        kernel, divisor = quantise(weights.rows, sample)
-    common = math.gcd(divisor, *(weight for row in kernel for weight in row))
-    kernel = tuple(tuple(weight // common for weight in row) for row in kernel)
-    return kernel, replace(finisher, scale=Fraction(common, divisor))
-
-
-def _for_floats(weights: Matrix, finisher: Finisher, clamp: object) -> tuple[Kernel, Finisher]:
-    from ..floats import round_to_f32
-
-    if finisher.round != "half-even" or clamp is not None:
-        raise DesignError(
-            f"{finisher.output} is rounded to nearest even and not clamped; drop --round and --clamp"
-        )
-    rows = [[round_to_f32(weight) for weight in row] for row in weights.rows]
-    steps = [Fraction(w.numerator & -w.numerator, w.denominator) for row in rows for w in row if w]
-    step = min(steps, default=Fraction(1))
-    kernel = tuple(tuple(int(weight / step) for weight in row) for row in rows)
-    return kernel, replace(finisher, scale=step, offset=round_to_f32(finisher.offset))

@@ -35,7 +35,7 @@ class BuildOptions:
         max_width: int | None = None,
         pixels_per_clock: int = 1,
         size: tuple[int, int] | None = None,
-        max_error: int = 0,
+        max_error: float = 0,
         programmable: bool = False,
         coeff_bits: int = 16,
         clock: int | None = None,

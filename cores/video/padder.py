@@ -54,7 +54,9 @@ class Padder(Pipeline):
         cases: dict[int, Any] = {}
         for (phase, spare), steps in table.items():
             default = encoded(steps[settled])
-            early = {at: word.eq(value) for at, step in steps.items() if (value := encoded(step)) != default}
+            early: dict[object, Any] = {
+                at: word.eq(value) for at, step in steps.items() if (value := encoded(step)) != default
+            }
             key = phase | spare << len(framer.phase)
             cases[key] = Case(count, {**early, "default": word.eq(default)}) if early else word.eq(default)
         key = self.wire(Cat(framer.phase, framer.spare) if lanes > 1 else framer.phase, "pad_key")
