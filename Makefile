@@ -10,8 +10,9 @@ demo: setup
 	$(BIN)/liteconv run examples/camera.png -o build/demo.png --kernel gaussian:5 --on soc
 
 # The tests of one file stay on one worker, so that they share its builds.
+# The environment is activated because LiteX's own makefiles call `python3`.
 test: setup-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+	. $(BIN)/activate && python -m pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
 
 test-install: setup-dev
 	$(BIN)/python -m pytest tests/install.py
