@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from urllib.parse import quote
 
 from ...cores.errors import DesignError
-from .suite import Row
+from .suite import PEERS, Row
 from .tables import details, loss_table, summary, table
 
 PAPER_HEADER = ("Source", "Measure", "Reported", "Ours")
@@ -20,7 +20,7 @@ def results(
             "Summary",
             "\n\n".join([summary(rows), *(f"![{name}]({quote(link)})" for name, link in plots.items())]),
         ),
-        ("Where we lose", loss_table(rows)),
+        *([("Where we lose", loss_table(rows))] if any(row.design in PEERS for row in rows) else []),
         *details(rows),
         *([("Beside the papers", table(PAPER_HEADER, papers))] if papers else []),
     ]
