@@ -4,8 +4,9 @@ from liteeth.core import LiteEthUDPIPCore
 from liteeth.frontend.etherbone import LiteEthEtherbone
 from liteeth.phy.ecp5rgmii import LiteEthPHYRGMII
 from litex.gen import LiteXModule
+from litex.soc.interconnect import wishbone
 from litex_boards.targets.colorlight_5a_75x import BaseSoC
-from migen import ClockDomain, ClockSignal, ResetSignal
+from migen import ClockDomain, ClockSignal, If, Module, Mux, ResetSignal
 
 from .common import core_options
 from .target import Target
@@ -31,10 +32,30 @@ class Etherbone(LiteXModule):
         self.bridge = LiteEthEtherbone(self.core.udp, _UDP_PORT, buffer_depth=_LONGEST_BURST, cd="etherbone")
 
 
+class BusRegister(Module):
+    """Passes each access on `bus` to `slave`, and the answer back, through registers."""
+
+    def __init__(self, slave: wishbone.Interface) -> None:
+        self.bus = bus = wishbone.Interface.like(slave)
+        self.comb += slave.stb.eq(slave.cyc)
+        self.sync += [
+            If(
+                ~slave.cyc,
+                [getattr(slave, name).eq(getattr(bus, name)) for name in ("adr", "dat_w", "sel", "we")],
+            ),
+            slave.cyc.eq(Mux(slave.cyc, ~slave.ack, bus.cyc & bus.stb & ~bus.ack)),
+            bus.ack.eq(slave.cyc & slave.ack),
+            bus.dat_r.eq(slave.dat_r),
+        ]
+
+
 def make_soc(target: Target) -> BaseSoC:
     # The SDRAM's byte masks are tied low, so single bytes can be written only through an L2 cache.
     options = core_options(target, cpu_variant="lite", l2_size=2048)
     soc = BaseSoC("5a-75b", target.revision, target.clock_hz, with_led_chaser=False, **options)
+    # The L2 cache acknowledges a hit at once: too long a path, from Etherbone's address to the CPU's stall.
+    soc.l2_register = BusRegister(soc.bus.slaves["main_ram"])
+    soc.bus.slaves["main_ram"] = soc.l2_register.bus
     platform = soc.platform
     soc.ethphy = LiteEthPHYRGMII(platform.request("eth_clocks", 0), platform.request("eth", 0), tx_delay=0)
     soc.etherbone = Etherbone(soc.ethphy, target)

@@ -42,7 +42,7 @@ class Serialiser(Module):
     """`word`, in `hdmi`, leaves as `pair`, two bits each clock of `hdmi5x`, low bits first.
 
     Both clocks come from one PLL, so no FIFO is needed. Reset starts a ring that loads the word three fast
-    clocks after it changes, give or take one, and so never while it does.
+    clocks after it changes, give or take one, and so never while it does. It needs that reset.
     """
 
     def __init__(self, word: Signal) -> None:

@@ -42,8 +42,12 @@ def test_the_example_shows_the_edges_of_litexs_colour_bars_at_720p():
 def test_the_serialiser_sends_each_word_once_low_bit_first_at_any_phase(phase, rng):
     word, words, bits = Signal(10), rng.integers(1, 1024, 12).tolist(), []
     serialiser = Serialiser(word)
+    serialiser.clock_domains.cd_hdmi = domain = ClockDomain("hdmi")
 
     def send():
+        for reset in (1, 0):  # the PLL's lock gives a longer one
+            yield domain.rst.eq(reset)
+            yield
         for value in [*words, 0, 0, 0]:
             yield word.eq(value)
             yield

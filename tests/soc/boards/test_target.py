@@ -1,5 +1,7 @@
+import os
 import re
 import runpy
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -7,7 +9,6 @@ import pytest
 from liteconv.cores import DesignError, Filter
 from liteconv.soc.boards import BOARDS, Target
 from liteconv.soc.folder import write_folder
-from liteconv.tools.programs import search_path
 from liteconv.tools.remote.folder import BuildFolder
 from liteconv.tools.soc.firmware import build_firmware
 
@@ -61,7 +62,8 @@ def test_the_example_adds_an_accelerator_to_a_stock_target(tmp_path, monkeypatch
     code = [line for line in EXAMPLE.read_text().split('"""')[2].splitlines() if line]
     assert len(code) < 10
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", search_path())  # the BIOS needs meson
+    # The BIOS is built with this environment's python3 and meson.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     runpy.run_path(str(EXAMPLE))
     folder = BuildFolder(tmp_path / "build" / "ulx3s")
     assert folder.plan("blur").filter == Filter("gaussian:5")
