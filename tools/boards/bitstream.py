@@ -9,7 +9,7 @@ import shlex
 import shutil
 import tempfile
 from contextlib import chdir
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from ..programs import find, identity, run
 from ..progress import note, step
 from ..synthesis.nextpnr import Clock, Placement, Usage, place_and_route, read_placement
 
+SYSTEM_CLOCK = "sys_clk"
 _TOP = "top"
 # The eight cells of an iCE40 tile share a clock enable, so many rare enables make a full chip hard to place.
 _SYNTH = {"ecp5": "synth_ecp5", "ice40": "synth_ice40 -dsp -noabc9 -dffe_min_ce_use 6"}
@@ -37,9 +38,8 @@ class Bitstream:
     sources: dict[str, bytes]  # the Verilog and constraints, by file name
     log: Path  # nextpnr's
 
-    def clock(self, mhz: float) -> Clock:
-        """The clock that is meant to run at `mhz`. Its net has whatever name Yosys kept."""
-        return min(self.clocks, key=lambda clock: abs(clock.target_mhz - mhz))
+    def clock(self, name: str) -> Clock:
+        return next(clock for clock in self.clocks if clock.name == name)
 
 
 class TimingMissed(ToolError):
@@ -83,7 +83,7 @@ def make_bitstream(soc: Any, *, seed: int = 1) -> Bitstream:
     misses = []
     for attempt in range(seed, seed + _SEEDS):
         folder = _route(netlist, family, [*arguments, "--seed", str(attempt)], packer)
-        placement = read_placement(folder)
+        placement = _with_sys_named(read_placement(folder), soc.sys_clk_freq / 1e6)
         worst = _worst(placement)
         if _margin(worst) >= 1:
             packed = folder / _packed_name(family)
@@ -138,6 +138,13 @@ def _route(netlist: Path, family: str, arguments: list[str], packer: str) -> Pat
 
 def _packed_name(family: str) -> str:
     return f"{_TOP}.bit" if family == "ecp5" else f"{_TOP}.bin"
+
+
+def _with_sys_named(placement: Placement, mhz: float) -> Placement:
+    """The system clock's net has whichever of its names Yosys kept, so it is known by its frequency."""
+    system = min(placement.clocks, key=lambda clock: abs(clock.target_mhz - mhz))
+    clocks = [replace(clock, name=SYSTEM_CLOCK) if clock is system else clock for clock in placement.clocks]
+    return replace(placement, clocks=clocks)
 
 
 def _margin(clock: Clock) -> float:

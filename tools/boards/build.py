@@ -18,7 +18,7 @@ from ..errors import ToolError
 from ..files.atomic import check_writable, write_files
 from ..soc.firmware import build_firmware
 from ..synthesis.nextpnr import DoesNotFit
-from .bitstream import Bitstream, TimingMissed, make_bitstream
+from .bitstream import SYSTEM_CLOCK, Bitstream, TimingMissed, make_bitstream
 from .load import RECORD, bitstream_name
 
 
@@ -103,6 +103,6 @@ def _room_advice(target: Target, short: list[str]) -> str:
 def _timing_advice(target: Target, error: TimingMissed) -> str:
     clock, board = error.clock, target.board
     slower = int(clock.fmax_mhz * 0.97) if clock.fmax_mhz * 0.97 >= board.clock_range[0] else board.clock_mhz
-    if abs(clock.target_mhz / target.clock_mhz - 1) < 0.02 and slower < clock.fmax_mhz:
+    if clock.name == SYSTEM_CLOCK and slower < clock.fmax_mhz:
         return f"use --sys-clk {slower}"
     return "try another --seed, or a smaller design"

@@ -49,6 +49,7 @@ def command(
     whole("--seed", seed, 0, 1 << 30)
     check_writable(out, folder=True)
 
+    from ..boards.bitstream import SYSTEM_CLOCK
     from ..boards.build import build_board
     from ..boards.load import server_command
     from ..soc.firmware import check_sources
@@ -63,7 +64,7 @@ def command(
         "device": target.device,
         "accelerators": list(plans),
         "clock_mhz": target.clock_mhz,
-        "fmax_mhz": round(bitstream.clock(target.clock_mhz).fmax_mhz, 2),
+        "fmax_mhz": round(bitstream.clock(SYSTEM_CLOCK).fmax_mhz, 2),
         "clocks": {
             c.name: {"clock_mhz": c.target_mhz, "fmax_mhz": round(c.fmax_mhz, 2)} for c in bitstream.clocks
         },
