@@ -18,11 +18,12 @@ _MAX_EXACT_BITS = 128  # of the common denominator of a kernel's fractions
 
 def scaled(matrix: Matrix, scale: Any) -> Matrix:
     if isinstance(scale, str) and scale == "unit":
-        total = sum(weight for row in matrix.rows for weight in row)
-        noise = 0 if matrix.exact else sum(abs(weight) for row in matrix.rows for weight in row) / 10**9
+        flat = [weight for row in matrix.rows for weight in row]
+        total = sum(flat, Fraction())
+        noise = Fraction(0 if matrix.exact else sum(abs(weight) for weight in flat), 10**9)
         if abs(total) <= noise:
             raise DesignError("--scale unit divides by the kernel's sum, which is 0; give --scale a number")
-        factor, exact = 1 / Fraction(total), True
+        factor, exact = 1 / total, True
     else:
         number = as_number(scale, "--scale")
         factor, exact = number.value, number.exact
