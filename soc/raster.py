@@ -113,7 +113,7 @@ class FromRaster(Module):
 
 
 class ToRaster(Module):
-    """Draws `pixels` on a raster of its own, which runs freely and is put in step by each frame's first pixel.
+    """Draws `pixels` on a raster of its own, which runs freely and is put in step by each frame's start.
 
     A core answers a steady input after a steady delay, so the raster jumps only once. The lines that a
     core flushes come early, and are held back until their time. Missing pixels are black.
