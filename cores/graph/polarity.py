@@ -74,11 +74,25 @@ def with_polarities(circuit: Circuit) -> Circuit:
     return replace(circuit, inverted=frozenset(node for node in list(parents) if root(node)[1]), packed=True)
 
 
-def complemented_taps(circuit: Circuit) -> set[Tap]:
-    """The registers that hold complements: those whose widest user wants one."""
-    if not circuit.packed:
-        return set()
+def _held_inverted(circuit: Circuit) -> dict[Tap, bool]:
+    """Each tap has the polarity that its widest user wants."""
     widest: dict[Tap, tuple[int, bool]] = {}
     for tap, user, negative, bits in _wants(circuit):
         widest[tap] = max(widest.get(tap, (0, False)), (bits, negative != (user in circuit.inverted)))
-    return {tap for tap, (_, complement) in widest.items() if complement and tap[1]}
+    return {tap: complement for tap, (_, complement) in widest.items()}
+
+
+def complemented_taps(circuit: Circuit) -> set[Tap]:
+    """The registers that hold complements."""
+    held = _held_inverted(circuit) if circuit.packed else {}
+    return {tap for tap, complement in held.items() if complement and tap[1]}
+
+
+def behind_inverters(circuit: Circuit) -> set[int]:
+    """The adders that have an operand the wrong way round all the same."""
+    held = _held_inverted(circuit)
+    return {
+        user
+        for tap, user, negative, bits in _wants(circuit)
+        if bits and user != _FIXED and held[tap] != (negative != (user in circuit.inverted))
+    }

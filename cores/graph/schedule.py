@@ -5,11 +5,14 @@ so much after that one", and the area is linear in the times, so a descent that 
 with all that it drags along gets to the optimum or close to it.
 """
 
+from collections.abc import Container
+
 from .circuit import LINE_ADVANCE, RAM_LATENCY, Circuit
 from .nodes import Graph, Input, Line, Sum
-from .polarity import with_polarities
-from .timing import Timing
+from .polarity import behind_inverters, with_polarities
+from .timing import INVERTER, Timing
 
+_REVISIONS = 3
 _LARGEST_MOVE = 96  # times moved at once, which bounds the work on large graphs
 
 
@@ -18,12 +21,26 @@ def schedule(graph: Graph, depth: int = 1, family: str = "ecp5") -> Circuit:
     return _retime(graph, Timing(adder=1, carry=0, budget=depth), family)
 
 
-def schedule_for_clock(graph: Graph, family: str, clock_mhz: float | None = None) -> Circuit:
-    """Pipeline `graph` with as many adders between registers as the family's clock rate allows."""
-    return _retime(graph, Timing.of(family, clock_mhz), family)
+def schedule_for_clock(
+    graph: Graph, family: str, clock_mhz: float | None = None, *, draft: bool = False
+) -> Circuit:
+    """Pipeline `graph` with as many adders between registers as the family's clock rate allows.
+
+    Where the iCE40 needs inverters is known only once the registers are placed, so they are placed again
+    with those delays. A `draft` skips that.
+    """
+    timing = Timing.of(family, clock_mhz)
+    circuit = _retime(graph, timing, family)
+    slow: set[int] = set()
+    for _ in range(_REVISIONS if circuit.packed and not draft else 0):
+        if not (found := behind_inverters(circuit) - slow):
+            break
+        slow |= found
+        circuit = _retime(graph, timing, family, slow)
+    return circuit
 
 
-def _retime(graph: Graph, timing: Timing, family: str) -> Circuit:
+def _retime(graph: Graph, timing: Timing, family: str, slow: Container[int] = ()) -> Circuit:
     nodes = graph.nodes
     count = len(nodes)
     problem = _Times(count + 2)
@@ -34,7 +51,7 @@ def _retime(graph: Graph, timing: Timing, family: str) -> Circuit:
     # at which bit 0 would settle}. Higher bits settle later, as the carry ripples.
     paths: list[dict[tuple[int, int], int]] = []
     for index, node in enumerate(nodes):
-        own = timing.through(node)
+        own = timing.through(node) + INVERTER * (index in slow)
         dropped, passing = (node.right_shift, node.passing_bits) if isinstance(node, Sum) else (0, 0)
         ripple = timing.carry * graph.analysis.width(index)
         reaching = {(index, 0): own - timing.carry * passing} if own else {}

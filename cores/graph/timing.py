@@ -8,6 +8,7 @@ from .nodes import Node, Product, Sum, Table
 # it, and for each bit of carry. The iCE40 HX's and the grade-6 ECP5's are fitted to nextpnr's results.
 # No open router times the 7-series, so its figures are only estimates.
 _DELAYS = {"ice40": (800, 1500, 150), "ecp5": (1300, 1750, 36), "xc7": (900, 1100, 30)}
+INVERTER = 900  # a LUT and the routing to it, on the iCE40
 DEFAULT_MHZ = {"ice40": 175, "ecp5": 160, "xc7": 250}
 
 

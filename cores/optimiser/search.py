@@ -18,6 +18,7 @@ _OPENINGS = (
     Recipe(blocks=True, roots=True),
 )
 _KEPT = 6  # attempts that later ones may vary
+_FINALISTS_NODES = 450  # in all the graphs whose drafts are revised
 _PATIENCE = 60  # attempts in a row that give nothing new
 # A step is about a microsecond. Larger kernels get more, within these limits.
 _STEPS_PER_ADDER = 28_000
@@ -68,7 +69,12 @@ class Search:
                 parent = self._ranked[int(self._rng.random() ** 3 * len(self._ranked))]
                 recipe = parent.recipe.varied(self._rng, 0.12)
             self._judge(self._graph(recipe), recipe)
-        return self._ranked[0].circuit
+        if not self._ranked[0].circuit.packed:
+            return self._ranked[0].circuit
+        graphs = [attempt.circuit.graph for attempt in self._ranked]
+        finalists = graphs[: max(_FINALISTS_NODES // len(graphs[0].nodes), 1)]
+        circuits = (schedule_for_clock(graph, self._family, self._clock_mhz) for graph in finalists)
+        return min(circuits, key=lambda circuit: estimate(circuit, self._family).area())
 
     @property
     def _budget(self) -> int:
@@ -84,7 +90,7 @@ class Search:
             self._steps += (150 + 3 * min(len(graph.nodes), 100)) * len(graph.nodes)
             graph = self._trim(graph)
         self._steps += 130 * len(graph.nodes)
-        circuit = schedule_for_clock(graph, self._family, self._clock_mhz)
+        circuit = schedule_for_clock(graph, self._family, self._clock_mhz, draft=True)
         # Of equals only the newest is kept, so that the search wanders across a plateau.
         attempt = Attempt(estimate(circuit, self._family).area(), recipe, circuit)
         distinct = {other.area: other for other in (*self._ranked, attempt)}
