@@ -1,6 +1,6 @@
 """Each source's reported result, beside what LiteConv gives for the same measure in this run."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 from statistics import mean
 
@@ -16,18 +16,9 @@ Line = tuple[str, str, str, str]
 _WIDTHS = (8, 10, 12)
 
 
-def paper_lines(
-    filters: Mapping[str, Filter], families: Sequence[str], workers: int | None = None
-) -> list[Line]:
-    """A result that takes synthesis is left out unless its family is among `families`."""
+def paper_lines(filters: Mapping[str, Filter], workers: int | None = None) -> list[Line]:
     with step("Measuring the papers' results"):
-        return [
-            *(_an82(workers) if "ice40" in families else ()),
-            *_kumm(filters),
-            *_cariow(),
-            *(_bachet() if "xc7" in families else ()),
-            *_arrays(),
-        ]
+        return [*_an82(workers), *_kumm(filters), *_cariow(), *_bachet(), *_arrays()]
 
 
 def _an82(workers: int | None) -> Iterator[Line]:

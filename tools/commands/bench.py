@@ -76,9 +76,9 @@ def command(
     from ..bench.papers import paper_lines
     from ..bench.plots import family_plot
 
-    check_programs(families, route)
+    check_programs(list(dict.fromkeys([*families, *["ice40"] * papers])), route)
     rows = suite.measure(filters, designs, families, levels, route=route, speed=speed, workers=jobs)
-    lines = paper_lines(filters, families, jobs) if papers else []
+    lines = paper_lines(filters, jobs) if papers else []
     data = {
         "results": [row.to_dict() for row in rows],
         "ratios": tables.ratios(rows),

@@ -59,15 +59,18 @@ class Simulator:
         for tool in ("verilator", "g++", programs.RISCV_GCC):
             programs.find(tool)
         self.folder = folder
+        machine = machine or Machine()
         with step("Generating the SoC"):
-            verilog, self._memories = _generate(plans, machine or Machine(), folder)
+            verilog, self._memories = _generate(plans, machine, folder)
+        level = "-O2" if machine.memory == "sdram" else "-O1"  # the SDRAM's model is slow enough to repay it
         self.load(sources)
 
         def build(target: Path) -> None:
             with step("Compiling the SoC with Verilator (once for each design)"):
-                compile_model(target, verilog, top="soc", main=_HARNESS, waves=waves).rename(target / "soc")
+                model = compile_model(target, verilog, top="soc", main=_HARNESS, level=level, waves=waves)
+                model.rename(target / "soc")
 
-        self._program = cached("soc", [verilog, _HARNESS, waves, *toolchain()], build) / "soc"
+        self._program = cached("soc", [verilog, _HARNESS, level, waves, *toolchain()], build) / "soc"
 
     def load(self, sources: Sequence[Path]) -> None:
         """Compile other firmware for later runs. The hardware is not built again."""

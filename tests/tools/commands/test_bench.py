@@ -56,11 +56,12 @@ def test_only_the_marked_section_of_a_page_is_rewritten(tmp_path, kernel):
 
 
 def test_the_papers_results_are_measured():
-    ours = {line[2]: line[3] for line in paper_lines({"example": Filter([[44, 130, 172]])}, ["ice40"])}
+    ours = {line[2]: line[3] for line in paper_lines({"example": Filter([[44, 130, 172]])})}
     assert ours["the largest left open after 8 hours"] == "3 of 3"
     assert ours["3, 6, 9, 16, 16, 26, 27"] == "3, 6, 9, 16, 16, 26, 27"
     small, plain = map(int, ours["215 against 529"].split(" against "))
     assert 0 < small < plain
+    assert all(0 < float(saving.strip(" %")) < 100 for saving in ours["38.6%; 44.8%"].split(";"))
 
 
 @pytest.mark.parametrize(
