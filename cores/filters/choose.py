@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from ..convolvers import ARCHITECTURES, design, variants
+from ..convolvers.datapath import Datapath
 from ..errors import choice
 from ..graph import estimate
+from ..graph.timing import DEFAULT_MHZ
 from ..rank import rank_one
 from .approximate import plan_approximation
 from .filter import Filter
@@ -12,6 +14,7 @@ from .options import BuildOptions
 from .plan import FilterPlan
 
 _SMALL = 81  # taps. Above this, the architectures that share nothing have no chance
+_FASTER = 1.25
 
 
 def plan_filter(filter: Filter, arch: str, options: BuildOptions) -> FilterPlan:
@@ -35,12 +38,23 @@ def _automatic(filter: Filter, options: BuildOptions) -> FilterPlan:
         return replace(plan_filter(filter, owner, options), reason=f"--{name} is an option of {owner}")
     if options.max_error:
         return replace(plan_filter(filter, "shared", options), reason="only shared truncates for --max-error")
-    contenders = ["shared", *["separable"] * (rank_one(filter.kernel) is not None)]
-    if sum(map(bool, (weight for row in filter.kernel for weight in row))) <= _SMALL:
-        contenders += ["bitplane", "multiplier"]
     request = options.request(filter.kernel, filter.input)
-    datapaths = {arch: design(arch, request) for arch in contenders}
-    areas = {arch: round(estimate(path.circuit, options.family).area()) for arch, path in datapaths.items()}
+    contenders = [("shared", request)]
+    if sum(bool(weight) for row in filter.kernel for weight in row) <= _SMALL:
+        contenders += [(arch, request) for arch in ("separable", "bitplane", "multiplier")]
+        if options.family == "ice40":
+            # Its flip-flops come with the LUTs, so a search for a faster clock may find a smaller circuit.
+            faster = round(_FASTER * (options.clock_mhz or DEFAULT_MHZ["ice40"]))
+            contenders.append(("shared", replace(request, clock_mhz=faster)))
+    elif rank_one(filter.kernel):
+        contenders.append(("separable", request))
+    datapaths: dict[str, Datapath] = {}
+    areas: dict[str, int] = {}
+    for arch, asked in contenders:
+        datapath = design(arch, asked)
+        area = round(estimate(datapath.circuit, options.family).area())
+        if arch not in areas or area < areas[arch]:
+            datapaths[arch], areas[arch] = datapath, area
     best, *others = sorted(areas, key=lambda arch: areas[arch])
     reason = f"the {options.family} model prices its datapath at {areas[best]} LUTs' worth of area"
     if others:
