@@ -11,6 +11,7 @@ from ..graph import GraphBuilder, Term
 from ..mcm.lower import add_multiples
 from ..optimiser import share
 from ..rank import Outer, separate
+from .chains import along_row, down_lines
 from .datapath import Datapath, Request
 
 VARIANTS = {"order": ("columns", "rows")}
@@ -30,10 +31,6 @@ class _Arrays:
         steps = _STEPS // (len(self.terms) + 1)
         return add_multiples(self.builder, value, weights, span=span, family=self.request.family, steps=steps)
 
-    def along(self, multiples: dict[int, Term], row: Sequence[int]) -> list[Term]:
-        """The taps of a transposed filter. The leftmost weight meets the oldest sample."""
-        return [multiples[weight].delayed(age) for age, weight in enumerate(reversed(row)) if weight]
-
     def columns_first(self) -> Term:
         builder = self.builder
         pixels = self.request.rows(builder)
@@ -41,7 +38,7 @@ class _Arrays:
         taps = []
         for total, (column, row) in zip(totals, self.terms, strict=True):
             assert total is not None  # no term's column is all zeros
-            taps += self.along(self.multiples(total, row, column), row)
+            taps += along_row(self.multiples(total, row, column), row)
         return builder.sum(taps)
 
     def rows_first(self) -> Term:
@@ -49,16 +46,11 @@ class _Arrays:
         (pixel,) = self.request.rows(builder, 1)
         shared = self.multiples(pixel, (weight for term in self.terms for weight in term.row))
         products = [
-            self.multiples(builder.sum(self.along(shared, row)), column, row) for column, row in self.terms
+            self.multiples(builder.sum(along_row(shared, row)), column, row) for column, row in self.terms
         ]
-        total: Term | None = None
-        for line in range(len(self.request.kernel)):
-            weights = [term.column[line] for term in self.terms]
-            taps = [multiples[weight] for multiples, weight in zip(products, weights, strict=True) if weight]
-            above = [] if total is None else [builder.line(total)]
-            if taps or above:
-                total = builder.add(*above, *([builder.sum(taps)] if taps else []))
-        return builder.sum([total])
+        lines = zip(*(term.column for term in self.terms), strict=True)
+        taps = ([of[weight] for of, weight in zip(products, line, strict=True) if weight] for line in lines)
+        return down_lines(builder, taps)
 
 
 def design(request: Request) -> Datapath:

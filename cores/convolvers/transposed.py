@@ -4,9 +4,10 @@ One multiplier block takes each pixel as it arrives, and a chain of adders and d
 The line delays between the kernel's rows hold wide partial sums, which is this architecture's price.
 """
 
-from ..graph import GraphBuilder, Term
+from ..graph import GraphBuilder
 from ..mcm.lower import add_multiples
 from ..mcm.methods import METHODS
+from .chains import along_row, down_lines
 from .datapath import Datapath, Request
 
 VARIANTS = {"method": METHODS}
@@ -26,10 +27,5 @@ def design(request: Request) -> Datapath:
         method=request.variant["method"],
         steps=_STEPS,
     )
-    total: Term | None = None
-    for row in request.kernel:
-        terms = [products[weight].delayed(age) for age, weight in enumerate(reversed(row)) if weight]
-        above = [] if total is None else [builder.line(total)]
-        if terms or above:
-            total = builder.add(*above, *([builder.sum(terms)] if terms else []))
-    return request.datapath(builder.finish([builder.sum([total])]), raster=True)
+    total = down_lines(builder, (along_row(products, row) for row in request.kernel))
+    return request.datapath(builder.finish([total]), raster=True)
