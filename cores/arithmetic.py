@@ -11,6 +11,7 @@ from typing import Any
 
 from migen import C, Cat, If, Module, Mux, Replicate, Signal
 
+from .digits import twos
 from .samples import SampleType, bits_for
 
 Value = Any  # a Migen expression
@@ -124,7 +125,7 @@ class Pipeline(Module):
         width = bits_for(low, high)
         operands = [(weight < 0, abs(weight).bit_length() - 1, word) for weight, word in terms]
         if constant or all(negative for negative, _, _ in operands):
-            zeros = (constant & -constant).bit_length() - 1 if constant else width
+            zeros = twos(constant) if constant else width
             operands.append((False, zeros, Word.constant(constant >> zeros)))
         operands.sort(key=lambda operand: operand[:2])
         _, shift, word = operands[0]

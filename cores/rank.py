@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import NamedTuple
 
+from . import digits
+
 Rows = Sequence[Sequence[int]]
 
 _LOW_RANK = 12  # past this, a basis has such large entries that more terms are cheaper
@@ -48,7 +50,7 @@ def _transposed(kernel: Rows) -> Rows:
 def _adders(factor: Sequence[int]) -> int:
     """One for each tap, and one for each further signed digit of each distinct size."""
     sizes = [abs(weight) for weight in factor if weight]
-    return len(sizes) + sum((size ^ 3 * size).bit_count() - 1 for size in set(sizes))
+    return len(sizes) + sum(digits.weight(size) - 1 for size in set(sizes))
 
 
 def _by_rows(kernel: Rows) -> list[Outer]:

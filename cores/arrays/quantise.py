@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..digits import twos
 from ..errors import DesignError
 from ..samples import Array, SampleType
 from .bounds import MAX_COEFF_BITS, MAX_FRACTION_BITS, Approximation, Intervals, error_bound, output_type
@@ -44,7 +45,7 @@ class Quantised:
             )
         parts = np.rint(np.ldexp(values, fraction)).astype(np.int64)
         common = int(np.bitwise_or.reduce(parts, axis=None)) | 1 << fraction
-        zeros = (common & -common).bit_length() - 1
+        zeros = twos(common)
         return cls(ideal, parts >> zeros, fraction - zeros)
 
     @property

@@ -8,6 +8,7 @@ rest.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .. import digits
 from ..graph import GraphBuilder, Term
 from ..samples import SampleType
 from .datapath import Datapath, Request
@@ -47,7 +48,7 @@ class _Digit(NamedTuple):
 
     def times(self, builder: GraphBuilder, factor: int) -> Term:
         """digit · `factor` · 2**shift, from a table that holds only `factor`'s odd part."""
-        twos = (factor & -factor).bit_length() - 1
+        twos = digits.twos(factor)
         values = [digit * (abs(factor) >> twos) for digit in _CODES]
         entry = builder.table(self.code, self.start, self.bits, values[: 1 << self.bits]) << twos + self.shift
         return entry if factor > 0 else -entry

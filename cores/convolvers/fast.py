@@ -1,5 +1,6 @@
 """Short convolutions along the rows: several pixels per clock, with fewer multipliers than taps × pixels."""
 
+from .. import digits
 from ..filters.model import sum_bounds
 from ..graph import Graph, GraphBuilder, Term, schedule_for_clock
 from ..samples import bits_for
@@ -38,6 +39,6 @@ def _product(builder: GraphBuilder, term: Term, factor: int) -> Term | None:
     """Signs and powers of two are wiring, so only the odd part of `factor` needs a multiplier."""
     if not factor:
         return None
-    twos = (factor & -factor).bit_length() - 1
+    twos = digits.twos(factor)
     odd, wiring = abs(factor) >> twos, Term(0, twos, 1 if factor > 0 else -1)
     return (term if odd == 1 else builder.product(Term(term.node), odd).within(term)).within(wiring)

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from ..convolvers import design
 from ..convolvers.datapath import Datapath
+from ..digits import twos, weight
 from ..errors import DesignError
 from ..graph import Graph, estimate
 from ..graph.analysis import SumError
 from ..optimiser import Search
-from ..optimiser.system import twos, weight
 from ..optimiser.truncate import truncate
 from .bound import best_bias, drift
 from .filter import Filter

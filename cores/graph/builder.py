@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Sequence
 
+from ..digits import twos
 from .nodes import Graph, Input, Line, Node, Product, Sum, Table, Term
 
 
@@ -55,7 +56,7 @@ class GraphBuilder:
             return self.constant(constant >> right_shift)
         shift = min(term.shift for term in terms)
         if constant:
-            shift = min(shift, (constant & -constant).bit_length() - 1)
+            shift = min(shift, twos(constant))
         delay = min(term.delay for term in terms)
         inner = sorted(Term(term.node, term.shift - shift, term.sign, term.delay - delay) for term in terms)
         constant >>= shift

@@ -4,6 +4,8 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..digits import twos
+
 if TYPE_CHECKING:
     from .analysis import Analysis
 
@@ -76,7 +78,7 @@ class Sum:
 
     @property
     def _constant_shift(self) -> int:
-        return (self.constant & -self.constant).bit_length() - 1 if self.constant else _ENDLESS
+        return twos(self.constant) if self.constant else _ENDLESS
 
     @cached_property
     def adders(self) -> int:

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from ..digits import twos
 from ..graph import Circuit, GraphBuilder, Sum, Term
 from .budget import Budget
 from .costs import MODELS
 from .methods import solve
 from .network import Network, Node
-from .operations import odd_part, twos
+from .operations import odd_part
 from .problem import Problem, targets_of
 from .tables import Chunk, chunks, fused, halves, levels
 

@@ -5,6 +5,8 @@ from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
+from ..digits import twos
+
 
 class Operand(NamedTuple):
     """`sign` · `value` · 2^`shift`."""
@@ -25,18 +27,8 @@ class Operation(NamedTuple):
     right_shift: int = 0
 
 
-def twos(number: int) -> int:
-    """The power of two in a non-zero number."""
-    return (number & -number).bit_length() - 1
-
-
 def odd_part(number: int) -> int:
     return abs(number) >> twos(number)
-
-
-def weight(number: int) -> int:
-    """The non-zero digits of a positive number's canonical signed-digit form."""
-    return (3 * number ^ number).bit_count()
 
 
 def sums(u: int, v: int, limit: int) -> set[int]:

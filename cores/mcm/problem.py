@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ..digits import weight
 from ..samples import bits_for
 from .costs import MODELS, Prices
 from .network import Network, Node
-from .operations import Pool, odd_part, ways, weight
+from .operations import Pool, odd_part, ways
 
 Priced = tuple[float, Node]
 _REMEMBERED = 200_000  # priced nodes; this bounds the memory of a long search

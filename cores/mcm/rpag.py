@@ -6,9 +6,10 @@ from functools import lru_cache
 from itertools import combinations, islice
 from random import Random
 
+from ..digits import weight
 from .budget import Budget
 from .network import Network
-from .operations import odd_part, roots, sums, weight
+from .operations import odd_part, roots, sums
 from .problem import Priced, Problem
 
 RUNS = 100

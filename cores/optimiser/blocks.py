@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 
+from ..digits import twos, weight
 from ..graph import GraphBuilder, Sum
 from ..mcm.lower import add_multiples
-from .system import System, combine, twos, weight
+from .system import System, combine
 
 _STEPS = 10_000  # for each block
 _MOST_BLOCKS = 2

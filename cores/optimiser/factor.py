@@ -9,7 +9,8 @@ import math
 from collections.abc import Sequence
 from random import Random
 
-from .system import System, twos, weight
+from ..digits import twos, weight
+from .system import System
 
 Vector = list[int]
 Move = tuple[int, float, tuple[int, int, int, int]]  # digits saved, their share, and the arguments of `apply`

@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from random import Random
 
+from ..digits import twos
 from ..graph import Term, signed_digits
 from .system import System
 
@@ -26,7 +27,7 @@ class Sharing:
         for signal in system.order():
             terms = self.sums[signal] = []
             for (source, delay), factor in system.definitions[signal].items():
-                zeros = (factor & -factor).bit_length() - 1
+                zeros = twos(factor)
                 odd, sign = abs(factor) >> zeros, 1 if factor > 0 else -1
                 if odd not in forms:
                     forms[odd] = _digits(odd, rng, additive)

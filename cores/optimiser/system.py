@@ -2,17 +2,10 @@
 
 from collections.abc import Iterable
 
+from ..digits import weight
+
 Key = tuple[int, int]  # a signal, and how many samples ago
 Combination = dict[Key, int]
-
-
-def weight(value: int) -> int:
-    """The fewest signed digits that make `value`."""
-    return (3 * value ^ value).bit_count()
-
-
-def twos(value: int) -> int:
-    return (value & -value).bit_length() - 1
 
 
 def combine(parts: Iterable[tuple[Key, int]]) -> Combination:

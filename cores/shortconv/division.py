@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 
+from .. import digits
 from ..arithmetic import Pipeline, Word
 from ..graph import GraphBuilder, Term
 from ..samples import bits_for
@@ -48,7 +49,7 @@ class ExactDivision:
 
     @property
     def _twos(self) -> int:
-        return (self.divisor & -self.divisor).bit_length() - 1
+        return digits.twos(self.divisor)
 
     @cached_property
     def _factors(self) -> Factors:
@@ -74,7 +75,7 @@ def exact_quotient(builder: GraphBuilder, multiple: Term, divisor: int, bits: in
     A graph's values do not wrap, so this keeps the top of the product with the inverse, not the bottom:
     `divisor` times that inverse is almost a power of two.
     """
-    twos = (divisor & -divisor).bit_length() - 1
+    twos = digits.twos(divisor)
     factors = inverse_factors(divisor >> twos, bits + 4)
     if not factors:
         return builder.add(multiple, right_shift=twos)

@@ -4,6 +4,7 @@ from functools import cache
 
 from migen import C
 
+from .. import digits
 from ..arithmetic import Pipeline, Value, Word
 from ..graph import GraphBuilder, GraphModule, Term, schedule, signed_digits
 
@@ -13,7 +14,7 @@ _NEIGHBOURS = 4
 
 def divide(pipeline: Pipeline, word: Word, bias: int, divisor: int, detect: bool) -> tuple[Word, Value, int]:
     """floor((word + bias) / divisor); if `detect`, whether nothing remains; and the clocks taken."""
-    twos = (divisor & -divisor).bit_length() - 1
+    twos = digits.twos(divisor)
     odd = divisor >> twos
     clocks = 0
     if bias and (twos or odd == 1):

@@ -45,10 +45,6 @@ class Design:
         """The design with these options wherever they apply and the user gave none."""
         return replace(self, defaults={**self.defaults, **options})
 
-    def with_options(self, **options: Any) -> "Design":
-        """The design as if these flags had been given too."""
-        return replace(self, flags={**self.flags, **options})
-
     def requests(self) -> dict[str, Request]:
         """Each accelerator that was asked for, checked as far as is quick."""
         flags = dict(self.flags)

@@ -19,7 +19,6 @@ KINDS = {
     "kernel": "a filter",
 }
 
-_FILTER = ("kernel",)
 _WINDOWS = ("kernel", "kernels", "chain")
 _TRANSFORM = ("transform",)
 _ALL = tuple(KINDS)

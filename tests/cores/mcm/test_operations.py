@@ -3,8 +3,9 @@ from itertools import product
 import pytest
 from support.networks import odd
 
+from liteconv.cores.digits import weight
 from liteconv.cores.graph import signed_digits
-from liteconv.cores.mcm.operations import Pool, sums, ways, weight
+from liteconv.cores.mcm.operations import Pool, sums, ways
 from liteconv.cores.mcm.problem import Problem
 from liteconv.cores.mcm.search import shallow_values
 
